@@ -7,7 +7,7 @@ use hydd_engine::{Falsifier, Monitor, random_run, reach, replay, retrace};
 use hydd_frontend::network_from_phaver;
 use hydd_model::{
     Expr, Model, Move, Network, Node, Rational, Relaxation, Run, RunKind, Schedule, Step, StepKind,
-    Transition, Value, integer, ratio,
+    Value, integer, ratio,
 };
 
 fn numbers(step: &Step) -> Vec<Rational> {
@@ -31,26 +31,7 @@ fn place(network: &Network, component: usize, state: &[Rational]) -> usize {
 }
 
 fn is_urgent(network: &Network, state: &[Rational]) -> bool {
-    let enabled = |component: usize| {
-        let all = network.components[component].transitions.iter();
-        all.filter(move |edge| {
-            edge.source == place(network, component, state) && holds(&edge.guard, state, &[])
-        })
-    };
-    let all = || 0..network.components.len();
-    let has_partners = |edge: &Transition| {
-        let shares = |other: &usize| {
-            network.components[*other]
-                .labels
-                .contains(&edge.label.unwrap())
-        };
-        all()
-            .filter(shares)
-            .all(|other| enabled(other).any(|own| own.label == edge.label))
-    };
-    all()
-        .flat_map(enabled)
-        .any(|edge| edge.urgent && has_partners(edge))
+    network.urgency.iter().any(|own| holds(own, state, &[]))
 }
 
 /// Checks an exact run of an ideal network, at several points of each flow.

@@ -30,4 +30,5 @@ pub use reader::{Reader, network_from_phaver, program_from_nbac};
 pub use scope::{Meaning, ProgramScope, Scope};
 pub use sides::{Glossary, PairScope, without_prefixes};
 pub use source::{Place, Sources};
+pub use spaceex::is_spaceex_configuration;
 pub use zelus::{Neighbour, Request};

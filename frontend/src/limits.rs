@@ -54,3 +54,6 @@ pub const TYPE_SIZE: usize = 100_000;
 
 /// The files that an Acumen model includes.
 pub const INCLUDED_FILES: usize = 1_000;
+
+/// The bytes of what stands before the braces in a PHAVer list of labels, which each label repeats.
+pub const LABEL_PREFIX: usize = 200;

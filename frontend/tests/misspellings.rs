@@ -49,6 +49,7 @@ fn a_command_that_phaver_lacks_is_an_error() {
         ("s = r.loc_unoin;", "loc_union"),
         ("tank.is_reachabel(bad);", "is_reachable"),
         ("tnak.print;", "tank"),
+        ("REACH_USE_TIME_ELAPS = false;", "REACH_USE_TIME_ELAPSE"),
         ("is_sin(tank, tank);", "is_sim"),
     ] {
         assert_suggests(script(text).unwrap_err(), meant);
@@ -79,7 +80,8 @@ fn a_question_about_obscured_reachable_states_is_unsupported() {
         "r.remove(x); r.is_empty;",
         "s = r.loc_union; s.is_empty;",
         "bad.union_assign(r); bad.is_empty;",
-        "s = tank.get_invariants; s.intersection_assign(bad);",
+        "tank.reverse; s = tank.reachable; s.intersection_assign(bad);",
+        "s = tank.reachable(r); s.intersection_assign(bad);",
         "s = tank.reachable_stop(bad); bad.contains(s);",
     ] {
         assert_eq!(
@@ -122,10 +124,12 @@ fn a_misspelt_attribute_is_an_error_and_foreign_ones_get_one_warning() {
         ("dynamics", "dynamic", "dynamics"),
         ("const", "cosnt", "const"),
         ("real", "raal", "real"),
+        ("dynamics", "controled=\"false\" dynamics", "controlled"),
     ] {
         assert_suggests(read(old, new).unwrap_err(), meant);
     }
     assert_eq!(read("asap", "e:asp"), Ok((0, 0)));
+    assert_eq!(read(" type=", " placement=\"east\" type="), Ok((0, 0)));
     assert_eq!(read(" id=", " uid=\"7\" colour=\"red\" id="), Ok((0, 1)));
 }
 

@@ -221,6 +221,19 @@ impl Expr {
         found
     }
 
+    /// The variable that this formula says keeps its value, if that is all it says.
+    pub fn kept_variable(&self) -> Option<VarId> {
+        let Node::Compare(Comparison::Equal, left, right) = self.node() else {
+            return None;
+        };
+        match (left.node(), right.node()) {
+            (Node::Next(id), Node::Var(other)) | (Node::Var(other), Node::Next(id)) => {
+                (id == other).then_some(*id)
+            }
+            _ => None,
+        }
+    }
+
     /// Formulas whose conjunction is this one.
     pub fn conjuncts(&self) -> Vec<Expr> {
         match self.node() {

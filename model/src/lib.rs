@@ -25,7 +25,7 @@ pub use elementary::Elementary;
 pub use explicit::{Edge, Explicit, Machine, Place, Region};
 pub use expr::{Comparison, Expr, Function, Node};
 pub use model::{Model, Relaxation};
-pub use network::{Component, LabelId, Location, Network, Transition};
+pub use network::{Component, LabelId, Location, Network, Share, Synchronisation, Transition};
 pub use number::{Rational, decimal_or_fraction, integer, ratio};
 pub use program::{
     Crossing, CrossingId, CrossingRule, Definition, Equation, Program, Property, Semantics,

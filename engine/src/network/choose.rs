@@ -195,23 +195,13 @@ impl<'c, 'n> Chooser<'c, 'n> {
         targets: &Targets,
     ) -> Option<Leap<'n>> {
         let (compiled, count) = (self.compiled, self.compiled.count);
-        let effect = effect(compiled, &edges);
+        let locations = state.locations_after(&edges);
+        let (effect, _) = effect(compiled, &edges, &locations);
         let mut chosen = Vec::new();
         if !effect.free.is_empty() {
-            let next = |form: &Rc<Form>, signs: Signs| {
-                Formula::atom(
-                    Form::linear(form.constant.clone(), form.shifted(count).collect()),
-                    signs,
-                )
-            };
-            let mut locations = state.mode.locations.clone();
-            let mut goals = Vec::new();
-            for edge in &edges {
-                locations[edge.component] = edge.transition.target;
-                goals.push(edge.assignment.clone());
-            }
-            let places = locations.iter().enumerate();
-            goals.extend(places.map(|(one, at)| compiled.invariant(one, *at).map(&next)));
+            let next = |form: &Rc<Form>, signs: Signs| Formula::atom(form.afterwards(count), signs);
+            let mut goals: Vec<Formula> = edges.iter().map(|own| own.assignment.clone()).collect();
+            goals.push(compiled.invariants(&locations).map(&next));
             let pinned = |column: &usize| Some(pin(*column, targets[column - count].as_ref()?));
             goals.extend(effect.free.iter().filter_map(pinned));
             let defined = effect

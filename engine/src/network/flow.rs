@@ -141,6 +141,11 @@ impl<'n> State<'n> {
     fn headings(&self, motion: &mut Motion) -> (Vec<Heading>, Vec<Rc<Form>>) {
         let mut resting = Vec::new();
         let heading = |form: &Rc<Form>| {
+            let is_tied = self.mode.tied.iter().any(|tied| Rc::ptr_eq(tied, form));
+            if is_tied && motion.shape(form) != Shape::Constant {
+                resting.push(form.clone());
+                return Some((Ordering::Equal, 0));
+            }
             let heading = motion.heading(form, self);
             let is_open = heading.is_none_or(|(side, _)| side.is_eq());
             if is_open

@@ -21,6 +21,7 @@ mod simulate;
 mod solve;
 mod start;
 mod state;
+mod ties;
 mod witness;
 
 pub use falsify::{Falsifier, random_run};

@@ -10,7 +10,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::formula::{Form, Formula, Relation};
 use super::lower::Lowering;
 use super::relax::grown;
-use crate::interpreter::Num;
+use crate::interpreter::{Num, Signs};
 
 /// The modes that are remembered, which bounds the memory.
 const MOST_MODES: usize = 2_000;
@@ -21,8 +21,6 @@ pub struct Edge<'n> {
     /// Its position among the transitions of the component.
     pub index: usize,
     pub transition: &'n Transition,
-    /// As it is written.
-    ideal: Formula,
     /// Grown by the sensor error.
     pub guard: Formula,
     pub assignment: Formula,
@@ -46,6 +44,8 @@ pub struct Mode<'n> {
     pub flow: Formula,
     /// The flow, solved for the derivatives.
     pub rates: Relation,
+    /// The equations of the invariant that define a rate, and so hold throughout a flow.
+    pub tied: Vec<Rc<Form>>,
     /// Where the urgency condition, shrunk by the sensor error, does not hold.
     pub calm: Formula,
     /// The violations of each property.
@@ -138,6 +138,12 @@ impl<'n> Compiled<'n> {
         (self.slots[component][location].invariant).get_or_init(|| self.lowering.plain(written))
     }
 
+    /// The invariants of all components, in these locations.
+    pub fn invariants(&self, locations: &[usize]) -> Formula {
+        let places = locations.iter().enumerate();
+        Formula::all(places.map(|(component, at)| self.invariant(component, *at).clone()))
+    }
+
     fn grown(&self, formula: &Formula) -> Formula {
         grown(formula, &self.sensor_error, &self.lowering, self.count)
     }
@@ -151,13 +157,11 @@ impl<'n> Compiled<'n> {
             self.charge(100 * slot.leaving.len());
             let edge = |&index: &usize| {
                 let transition = &written.transitions[index];
-                let ideal = self.lowering.plain(&transition.guard);
                 Rc::new(Edge {
                     component,
                     index,
                     transition,
-                    guard: self.grown(&ideal),
-                    ideal,
+                    guard: self.grown(&self.lowering.plain(&transition.guard)),
                     assignment: self.lowering.plain(&transition.assignment),
                 })
             };
@@ -189,17 +193,23 @@ impl<'n> Compiled<'n> {
     }
 
     fn work_out(&self, locations: &[usize]) -> Mode<'n> {
-        let each = || locations.iter().copied().enumerate();
-        let places: Vec<&Place> = each().map(|(one, at)| self.place(one, at)).collect();
-        let invariant = Formula::all(each().map(|(one, at)| self.invariant(one, at).clone()));
+        let each = locations.iter().copied().enumerate();
+        let places: Vec<&Place> = each.map(|(one, at)| self.place(one, at)).collect();
+        let invariant = self.invariants(locations);
         let flow = Formula::all(places.iter().map(|place| place.flow.clone()));
-        let moving = self.network.variables.iter().filter(|(id, variable)| {
-            variable.ty == Type::Real && self.network.constants.binary_search(id).is_err()
-        });
+        let moving =
+            self.network.variables.iter().filter(|(id, variable)| {
+                variable.ty == Type::Real && !self.network.is_constant(*id)
+            });
         let derivatives = moving.map(|(id, _)| self.count + id.index());
-        let rates = Relation::solving(&flow, derivatives.collect());
+        let mut rates = Relation::solving(&flow, derivatives.collect());
+        let tied = rates.tie(&invariant, self.count, Form::derivative);
+        let tangent = |form: &Rc<Form>| Formula::atom(form.derivative(self.count), Signs::ZERO);
+        let flow = Formula::all(tied.iter().map(tangent).chain([flow]));
         let meetings = self.meetings(&places);
-        let calm = self.grown(&Formula::any(meetings.iter().map(urgency)).negated());
+        let urgency = self.network.urgency.iter();
+        let calm = urgency.map(|urgent| self.located(urgent, false, locations));
+        let calm = self.grown(&Formula::all(calm));
         let properties = self.network.properties.iter();
         let bad: Vec<Formula> = properties
             .map(|property| self.located(&property.holds, false, locations))
@@ -220,6 +230,7 @@ impl<'n> Compiled<'n> {
             invariant,
             flow,
             rates,
+            tied,
             calm,
             bad,
             meetings,
@@ -246,20 +257,6 @@ impl<'n> Compiled<'n> {
         shared.retain(|label, meeting| meeting.len() == self.partners[label.0 as usize]);
         meetings.extend(shared.into_values());
         meetings
-    }
-}
-
-/// Where some jump of `meeting` has an urgent part, and all its parts enabled.
-fn urgency(meeting: &Meeting) -> Formula {
-    let urgent = meeting
-        .iter()
-        .flatten()
-        .filter(|edge| edge.transition.urgent);
-    let pressing = Formula::any(urgent.map(|edge| edge.ideal.clone()));
-    let ready = |edges: &Vec<Rc<Edge>>| Formula::any(edges.iter().map(|edge| edge.ideal.clone()));
-    match meeting.len() {
-        1 => pressing,
-        _ => Formula::all([pressing].into_iter().chain(meeting.iter().map(ready))),
     }
 }
 

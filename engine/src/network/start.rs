@@ -75,11 +75,27 @@ impl<'n> Chooser<'_, 'n> {
             .map(|it| it.clone().unwrap_or(Num::ZERO))
             .collect();
         let open = |at: &usize| targets[*at].is_none() && compiled.owner(*at).is_none();
-        let unknowns: Vec<usize> = (0..compiled.count).filter(open).collect();
-        let found = self.solve(None, &values, &unknowns, &goals)?;
-        for (at, value) in unknowns.into_iter().zip(found) {
-            values[at] = value;
+        let mut unknowns: Vec<usize> = (0..compiled.count).filter(open).collect();
+        self.fill(&mut values, &unknowns, &goals)?;
+        // Products were left out. With their factors fixed, an output such as `y == x * x` follows.
+        let before = unknowns.len();
+        Formula::all(goals.iter().cloned()).each_atom(&mut |form, _| {
+            if !form.products.is_empty() {
+                unknowns.retain(|at| !form.multiplies(&|read| read == *at));
+            }
+        });
+        if unknowns.len() < before {
+            self.fill(&mut values, &unknowns, &goals);
         }
         Some(values)
+    }
+
+    /// Gives `unknowns` values that meet `goals`, if it finds any.
+    fn fill(&mut self, values: &mut [Num], unknowns: &[usize], goals: &[Formula]) -> Option<()> {
+        let found = self.solve(None, values, unknowns, goals)?;
+        for (at, value) in unknowns.iter().zip(found) {
+            values[*at] = value;
+        }
+        Some(())
     }
 }

@@ -32,15 +32,29 @@ pub fn is_manageable(value: &Num) -> bool {
         && (value.is_exact() || (value.float() + value.room()).is_finite())
 }
 
-/// The assignments of `edges`, solved for the next values.
-pub fn effect(compiled: &Compiled, edges: &[Rc<Edge>]) -> Relation {
+/// The assignments of `edges`, which lead to `locations`, solved for the next values. With them
+/// come the equations of the invariant that define such a value.
+pub fn effect(
+    compiled: &Compiled,
+    edges: &[Rc<Edge>],
+    locations: &[usize],
+) -> (Relation, Vec<Rc<Form>>) {
     let assigned = edges.iter().flat_map(|edge| &edge.transition.assigned);
     let mut columns: Vec<usize> = assigned.map(|id| compiled.count + id.index()).collect();
     columns.sort_unstable();
     columns.dedup();
     compiled.charge(30 + 2 * compiled.count + 20 * columns.len());
     let relation = Formula::all(edges.iter().map(|edge| edge.assignment.clone()));
-    Relation::solving(&relation, columns)
+    let mut effect = Relation::solving(&relation, columns);
+    let tied = match effect.free.is_empty() {
+        true => Vec::new(),
+        false => effect.tie(
+            &compiled.invariants(locations),
+            compiled.count,
+            Form::afterwards,
+        ),
+    };
+    (effect, tied)
 }
 
 impl<'n> State<'n> {
@@ -99,6 +113,14 @@ impl<'n> State<'n> {
             .any(|meeting| meeting.len() == edges.len() && meeting.iter().zip(edges).all(among))
     }
 
+    pub fn locations_after(&self, edges: &[Rc<Edge<'n>>]) -> Vec<usize> {
+        let mut locations = self.mode.locations.clone();
+        for edge in edges {
+            locations[edge.component] = edge.transition.target;
+        }
+        locations
+    }
+
     /// The state after a jump along `edges`, if it is possible. The next values that their
     /// assignments leave open are `chosen`, in the order of the variables.
     pub fn jump(
@@ -111,16 +133,21 @@ impl<'n> State<'n> {
             return None;
         }
         let mut next = self.clone();
-        next.values = self.assigned(&effect(compiled, edges), chosen)?;
+        let locations = self.locations_after(edges);
+        let (effect, tied) = effect(compiled, edges, &locations);
+        next.values = self.assigned(&effect, chosen)?;
         let moved = |column: usize| next.values.get(column) != self.values.get(column);
         next.surfaces.retain(|form| !form.reads(&moved));
-        let mut locations = self.mode.locations.clone();
+        for form in tied {
+            if next.sign(&form).is_none() && form.value(&next.values).is_some() {
+                next.surfaces.push(form);
+            }
+        }
         for edge in edges {
             let (variable, target) = (
                 compiled.network.components[edge.component].location,
                 edge.transition.target,
             );
-            locations[edge.component] = target;
             next.values[variable.index()] = Num::whole(target as i64);
         }
         let mut places = locations.iter().enumerate();

@@ -7,8 +7,8 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 use hydd_model::{
-    Automaton, Clause, Comparison, Component, Expr, Flow, Jump, LabelId, Network, Node, Role,
-    Transition, Type, VarId,
+    Automaton, Clause, Comparison, Component, Expr, Flow, Jump, Network, Node, Role, Share,
+    Synchronisation, Transition, Type, VarId,
 };
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap};
@@ -17,67 +17,23 @@ use super::locations::{by_group, moving};
 use super::urgency::Urgency;
 use super::{Translation, generate, guards};
 
-/// The transitions with which one component takes part in a jump.
-pub struct Share<'a> {
-    pub component: &'a Component,
-    pub transitions: Vec<&'a Transition>,
+/// A [`Share`] with its component and transitions at hand.
+struct Part<'a> {
+    component: &'a Component,
+    transitions: Vec<&'a Transition>,
 }
 
-/// A label, or a component's transitions without one.
-struct Synchronisation<'a> {
-    name: &'a str,
-    shares: Vec<Share<'a>>,
+impl<'a> Part<'a> {
+    fn of(network: &'a Network, share: &'a Share) -> Part<'a> {
+        Part {
+            component: &network.components[share.component],
+            transitions: network.transitions(share).collect(),
+        }
+    }
 }
 
 pub fn at(location: &Expr, index: usize) -> Expr {
     location.equals(&Expr::int(index as i64))
-}
-
-fn synchronisations(network: &Network) -> Vec<Synchronisation<'_>> {
-    let mut labelled: Vec<Synchronisation> = network
-        .labels
-        .iter()
-        .map(|name| Synchronisation {
-            name,
-            shares: Vec::new(),
-        })
-        .collect();
-    let mut silent = Vec::new();
-    for component in &network.components {
-        let mut by_label: BTreeMap<Option<LabelId>, Vec<&Transition>> = component
-            .labels
-            .iter()
-            .map(|label| (Some(*label), Vec::new()))
-            .collect();
-        component.transitions.iter().for_each(|transition| {
-            by_label
-                .entry(transition.label)
-                .or_default()
-                .push(transition)
-        });
-        for (label, transitions) in by_label {
-            let share = Share {
-                component,
-                transitions,
-            };
-            match label {
-                Some(label) => labelled[label.0 as usize].shares.push(share),
-                None => silent.push(Synchronisation {
-                    name: &component.name,
-                    shares: vec![share],
-                }),
-            }
-        }
-    }
-    labelled.extend(silent);
-    labelled.retain(|label| {
-        !label.shares.is_empty()
-            && label
-                .shares
-                .iter()
-                .all(|share| !share.transitions.is_empty())
-    });
-    labelled
 }
 
 /// What an assignment does once the variables that it plainly keeps are taken out.
@@ -92,23 +48,10 @@ fn keeps(id: VarId) -> Expr {
     Expr::next(id).equals(&Expr::var(id))
 }
 
-/// The variable that `formula` says keeps its value, if that is all it says.
-fn kept_by(formula: &Expr) -> Option<VarId> {
-    let Node::Compare(Comparison::Equal, left, right) = formula.node() else {
-        return None;
-    };
-    match (left.node(), right.node()) {
-        (Node::Next(id), Node::Var(other)) | (Node::Var(other), Node::Next(id)) if id == other => {
-            Some(*id)
-        }
-        _ => None,
-    }
-}
-
 impl Effect {
     fn of(transition: &Transition) -> Effect {
         let conjuncts = transition.assignment.conjuncts();
-        let still: Vec<VarId> = conjuncts.iter().filter_map(kept_by).collect();
+        let still: Vec<VarId> = conjuncts.iter().filter_map(Expr::kept_variable).collect();
         let (kept, changed): (Vec<VarId>, Vec<VarId>) = transition
             .assigned
             .iter()
@@ -152,22 +95,26 @@ struct Builder<'a> {
 }
 
 pub fn translate(network: &Network) -> Translation {
-    let automaton = Automaton {
+    let mut automaton = Automaton {
         variables: network.variables.clone(),
         initial: guards(&network.initial),
         properties: network.properties.clone(),
         ..Automaton::default()
     };
-    let synchronisations = synchronisations(network);
+    let synchronisations = network.synchronisations();
     let mut builder = Builder {
+        urgency: Urgency::new(network, &mut automaton),
         automaton,
-        urgency: Urgency::new(network),
         effects: FxHashMap::default(),
         assigning: FxHashMap::default(),
     };
-    for label in &synchronisations {
-        builder.urgency.watch(&mut builder.automaton, &label.shares);
-        builder.add_jumps(label);
+    for Synchronisation { label, shares } in &synchronisations {
+        let shares: Vec<Part> = shares.iter().map(|own| Part::of(network, own)).collect();
+        let name = match label {
+            Some(label) => &network.labels[label.0 as usize],
+            None => &shares[0].component.name,
+        };
+        builder.add_jumps(name, &shares);
     }
     let source_jumps = builder.automaton.jumps.len();
     builder.add_flow(network);
@@ -187,15 +134,15 @@ impl<'a> Builder<'a> {
 
     /// A component that has a label to itself gets a jump for each distinct assignment, which keeps
     /// guards apart from assignments and spares the variables that an assignment leaves alone.
-    fn add_jumps(&mut self, label: &Synchronisation<'a>) {
+    fn add_jumps(&mut self, name: &str, shares: &[Part<'a>]) {
         let [
-            Share {
+            Part {
                 component,
                 transitions,
             },
-        ] = label.shares.as_slice()
+        ] = shares
         else {
-            return self.add_jump(label.name, &label.shares);
+            return self.add_jump(name, shares);
         };
         let mut groups: IndexMap<(&Expr, &[VarId]), Vec<&Transition>, FxBuildHasher> =
             IndexMap::default();
@@ -207,8 +154,8 @@ impl<'a> Builder<'a> {
         });
         groups.into_values().for_each(|transitions| {
             self.add_jump(
-                label.name,
-                &[Share {
+                name,
+                &[Part {
                     component,
                     transitions,
                 }],
@@ -216,7 +163,7 @@ impl<'a> Builder<'a> {
         });
     }
 
-    fn add_jump(&mut self, name: &str, shares: &[Share<'a>]) {
+    fn add_jump(&mut self, name: &str, shares: &[Part<'a>]) {
         let mut writers: BTreeMap<VarId, BTreeSet<usize>> = BTreeMap::new();
         for (index, share) in shares.iter().enumerate() {
             for transition in &share.transitions {
@@ -264,7 +211,10 @@ impl<'a> Builder<'a> {
                 unassigned,
             );
         }
-        self.urgency.restart(&mut jump, shares);
+        let mut transitions = shares.iter().flat_map(|share| &share.transitions);
+        if transitions.any(|transition| transition.urgent) {
+            self.urgency.restart(&mut jump);
+        }
         jump.writes.sort_unstable();
         self.automaton.jumps.push(jump);
     }
@@ -273,7 +223,7 @@ impl<'a> Builder<'a> {
     fn add_share(
         &mut self,
         jump: &mut Jump,
-        share: &Share<'a>,
+        share: &Part<'a>,
         written: &[VarId],
         unassigned: impl Fn(VarId) -> Expr,
     ) {

@@ -5,20 +5,17 @@
 //! it is for every such measurement. With a sample time D, a clock runs while the state is urgent,
 //! and time stops when it reads D.
 
-use hydd_model::{Automaton, Clause, Expr, Flow, Jump, Network, Role, Transition, Type, VarId};
+use hydd_model::{Automaton, Clause, Expr, Flow, Jump, Network, Role, Type, VarId};
 use num_traits::Zero;
 use rustc_hash::FxHashMap;
 
 use super::generate;
-use super::network::{Share, at};
 
 pub struct Urgency<'a> {
     network: &'a Network,
     /// For each urgent label, where it is not enabled.
     unhurried: Vec<Expr>,
-    /// The errors of the measurements that urgency is judged by.
-    errors: FxHashMap<VarId, VarId>,
-    /// The clock, once there is something urgent and a sample time.
+    /// The clock, if there is something urgent and a sample time.
     clock: Option<VarId>,
 }
 
@@ -47,19 +44,19 @@ fn measured(
     Expr::all(bounds).and(&shifted)
 }
 
-fn is_urgent(shares: &[Share]) -> bool {
-    shares
-        .iter()
-        .any(|share| share.transitions.iter().any(|transition| transition.urgent))
-}
-
 impl<'a> Urgency<'a> {
-    pub fn new(network: &'a Network) -> Urgency<'a> {
+    pub fn new(network: &'a Network, automaton: &mut Automaton) -> Urgency<'a> {
+        // One measurement decides on all the urgent jumps.
+        let mut errors = FxHashMap::default();
+        let unhurried: Vec<Expr> = (network.urgency.iter())
+            .map(|urgent| measured(network, automaton, &mut errors, &!urgent))
+            .collect();
+        let is_late = !unhurried.is_empty() && !network.relaxation.sample_time.is_zero();
+        let variables = &mut automaton.variables;
         Urgency {
             network,
-            unhurried: Vec::new(),
-            errors: FxHashMap::default(),
-            clock: None,
+            unhurried,
+            clock: is_late.then(|| generate(variables, "delay", Type::Real, Role::State)),
         }
     }
 
@@ -68,41 +65,9 @@ impl<'a> Urgency<'a> {
         measured(self.network, automaton, &mut FxHashMap::default(), guard)
     }
 
-    /// A jump is urgent if any part is, and enabled when every part is.
-    pub fn watch(&mut self, automaton: &mut Automaton, shares: &[Share]) {
-        if !is_urgent(shares) {
-            return;
-        }
-        let enabled = |share: &Share, only_urgent: bool| {
-            let chosen = share
-                .transitions
-                .iter()
-                .filter(|transition| transition.urgent || !only_urgent);
-            Expr::any(chosen.map(|transition: &&Transition| {
-                at(&Expr::var(share.component.location), transition.source).and(&transition.guard)
-            }))
-        };
-        let urgent = Expr::all(shares.iter().map(|share| enabled(share, false)))
-            .and(&Expr::any(shares.iter().map(|share| enabled(share, true))));
-        self.unhurried.push(measured(
-            self.network,
-            automaton,
-            &mut self.errors,
-            &!urgent,
-        ));
-        if self.clock.is_none() && !self.network.relaxation.sample_time.is_zero() {
-            self.clock = Some(generate(
-                &mut automaton.variables,
-                "delay",
-                Type::Real,
-                Role::State,
-            ));
-        }
-    }
-
     /// A controller that has reacted may take a whole sample time before it reacts again.
-    pub fn restart(&self, jump: &mut Jump, shares: &[Share]) {
-        if let Some(clock) = self.clock.filter(|_| is_urgent(shares)) {
+    pub fn restart(&self, jump: &mut Jump) {
+        if let Some(clock) = self.clock {
             jump.writes.push(clock);
             jump.clauses.push(Clause::defining(
                 clock,

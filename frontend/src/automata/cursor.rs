@@ -8,16 +8,28 @@ use hydd_model::{SourceId, Span};
 use crate::Diagnostic;
 use crate::syntax::Name;
 
+/// The tool that a text is written for.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Tool {
+    SpaceEx,
+    Phaver,
+}
+
+impl Tool {
+    fn continues_word(self, character: char) -> bool {
+        character.is_alphanumeric()
+            || matches!(character, '_' | '~')
+            || (self == Tool::Phaver && matches!(character, '$' | '?'))
+    }
+}
+
 pub(crate) struct Cursor<'a> {
+    pub tool: Tool,
     text: &'a str,
     source: SourceId,
     position: usize,
     /// The end of the last token.
     taken: usize,
-}
-
-fn continues_word(character: char) -> bool {
-    character.is_alphanumeric() || character == '_'
 }
 
 /// The operator that a word processor or a paper writes as `character`.
@@ -38,8 +50,9 @@ pub(crate) fn plain_spelling(character: char) -> Option<&'static str> {
 
 impl<'a> Cursor<'a> {
     /// Reads `text` from `start` on. Spans are offsets into `text`.
-    pub fn new(text: &'a str, start: usize, source: SourceId) -> Cursor<'a> {
+    pub fn new(tool: Tool, text: &'a str, start: usize, source: SourceId) -> Cursor<'a> {
         let mut cursor = Cursor {
+            tool,
             text,
             source,
             position: start,
@@ -75,10 +88,12 @@ impl<'a> Cursor<'a> {
         self.position += length;
         loop {
             let rest = self.rest();
+            let line = || rest.find('\n').unwrap_or(rest.len());
             self.position += match rest.as_bytes() {
                 [b' ' | b'\n' | b'\t' | b'\r', ..] => 1,
                 [b'\\', b'\n', ..] => 2,
-                [b'/', b'/', ..] | [b'#', ..] => rest.find('\n').unwrap_or(rest.len()),
+                [b'/', b'/', ..] | [b'#', ..] => line(),
+                [b'-', b'-', ..] if self.tool == Tool::Phaver => line(),
                 [b'/', b'*', ..] => match rest[2..].find("*/") {
                     Some(length) => length + 4,
                     None => break,
@@ -133,16 +148,17 @@ impl<'a> Cursor<'a> {
         Err(error)
     }
 
-    /// The letters, digits, underscores and characters of `others` that come next.
+    /// The characters of a name, and those of `others`, that come next.
     pub fn run(&self, others: &[char]) -> &'a str {
         let rest = self.rest();
-        let end = rest.find(|next| !continues_word(next) && !others.contains(&next));
+        let end = rest.find(|next| !self.tool.continues_word(next) && !others.contains(&next));
         &rest[..end.unwrap_or(rest.len())]
     }
 
     pub fn eat_word(&mut self, word: &str) -> bool {
         let after = self.rest().strip_prefix(word);
-        after.is_some_and(|after| !after.starts_with(continues_word)) && self.eat(word)
+        let goes_on = |next| self.tool.continues_word(next);
+        after.is_some_and(|after| !after.starts_with(goes_on)) && self.eat(word)
     }
 
     pub fn expect_word(&mut self, word: &str) -> Result<(), Diagnostic> {

@@ -4,10 +4,11 @@
 //! by its text before it is parsed. The end of that text is a guess, and an entry is made only when
 //! the parser stopped exactly there: a wrong guess costs time and nothing else.
 
-use hydd_model::{Expr, Node, Span, VarId};
+use hydd_model::{Expr, Span, VarId};
 use rustc_hash::FxHashMap;
 
-use super::{Cursor, Nonlinear};
+use super::assignment::misplaced_assignment;
+use super::{Cursor, Remarks, Tool};
 use crate::syntax::Name;
 use crate::{Diagnostic, limits};
 
@@ -15,6 +16,11 @@ use crate::{Diagnostic, limits};
 pub(crate) trait Vocabulary {
     /// A variable, or the value of a constant.
     fn value(&self, name: Name) -> Result<Expr, Diagnostic>;
+
+    /// What the name stands for before a prime.
+    fn primable(&self, name: Name) -> Result<Expr, Diagnostic> {
+        self.value(name)
+    }
 
     /// The formula `loc(instance) == location`.
     fn located(&self, instance: Name, _location: Name) -> Result<Expr, Diagnostic> {
@@ -29,14 +35,14 @@ pub(crate) enum Primes {
     Forbidden,
     Derivative,
     Next,
-    /// As `Next`, and both `x := e` and `x = e` mean `x' == e`.
-    Assignment,
 }
 
-/// A parsed operand. Parentheses may hold either kind.
+/// A parsed operand. Parentheses may hold any kind.
 pub(super) enum Operand {
     Term(Expr),
     Formula(Expr),
+    /// Two or more terms, as on each side of `(x, y) := (1, 2)`.
+    Tuple(Vec<Expr>),
 }
 
 pub(super) type Parsed = Result<Operand, Diagnostic>;
@@ -47,10 +53,12 @@ pub(crate) struct Formulas<'a, 'v> {
     pub(super) primes: Primes,
     /// The variables whose next value the current constraint has named so far.
     pub(super) primed: Vec<VarId>,
-    /// The non-linear terms that were read, for the caller to take.
-    pub nonlinear: Vec<Nonlinear>,
+    /// For the caller to take.
+    pub remarks: Remarks,
     known: FxHashMap<(Primes, &'a str), (Expr, Vec<VarId>)>,
     nesting: usize,
+    /// How often the current constraint has changed between `&` and `|` without parentheses.
+    regroupings: usize,
 }
 
 impl<'a, 'v> Formulas<'a, 'v> {
@@ -59,9 +67,10 @@ impl<'a, 'v> Formulas<'a, 'v> {
             vocabulary,
             primes: Primes::Forbidden,
             primed: Vec::new(),
-            nonlinear: Vec::new(),
+            remarks: Remarks::default(),
             known: FxHashMap::default(),
             nesting: 0,
+            regroupings: 0,
         }
     }
 
@@ -73,7 +82,7 @@ impl<'a, 'v> Formulas<'a, 'v> {
         primes: Primes,
         length: Option<usize>,
     ) -> Result<(Expr, Vec<VarId>), Diagnostic> {
-        self.primes = primes;
+        (self.primes, self.regroupings) = (primes, 0);
         let start = cursor.position();
         let found = self.cached(cursor, length, Self::disjunction)?;
         let mut primed = std::mem::take(&mut self.primed);
@@ -114,6 +123,7 @@ impl<'a, 'v> Formulas<'a, 'v> {
             && cursor.position() == end
             && !key.1.contains(['#', '\\'])
             && !key.1.contains("//")
+            && !key.1.contains("--")
         {
             let primed = self.primed[before..].to_vec();
             self.known.insert(key, (formula.clone(), primed));
@@ -122,43 +132,78 @@ impl<'a, 'v> Formulas<'a, 'v> {
     }
 
     pub(super) fn disjunction(&mut self, cursor: &mut Cursor<'a>) -> Parsed {
-        self.joined(cursor, ["||", "|", "or"], Self::conjunction, Expr::any)
+        match cursor.tool {
+            Tool::SpaceEx => self.joined(cursor, &[Connective::Or], Self::conjunction),
+            Tool::Phaver => self.joined(cursor, &[Connective::Or, Connective::And], Self::negation),
+        }
     }
 
     fn conjunction(&mut self, cursor: &mut Cursor<'a>) -> Parsed {
-        self.joined(cursor, ["&&", "&", "and"], Self::negation, Expr::all)
+        self.joined(cursor, &[Connective::And], Self::negation)
     }
 
+    /// Operands between `connectives`, which bind equally and group leftwards.
     fn joined(
         &mut self,
         cursor: &mut Cursor<'a>,
-        [double, single, word]: [&str; 3],
+        connectives: &[Connective],
         operand: fn(&mut Self, &mut Cursor<'a>) -> Parsed,
-        join: fn(Vec<Expr>) -> Expr,
     ) -> Parsed {
-        let mut parts = Vec::new();
+        let first = cursor.position();
+        let (mut parts, mut pending) = (Vec::new(), None::<Connective>);
         loop {
             let start = cursor.position();
             let part = operand(self, cursor)?;
             let span = cursor.since(start);
-            let more = cursor.eat(double) || cursor.eat(single) || cursor.eat_word(word);
-            if !more && parts.is_empty() {
+            let next = connectives.iter().copied().find(|own| own.eat(cursor));
+            let Some(connective) = pending.or(next) else {
                 return Ok(part);
-            }
+            };
             parts.push(part.formula(span)?);
-            if !more {
-                return Ok(Operand::Formula(join(parts)));
+            match next {
+                None => return Ok(Operand::Formula(connective.join(parts))),
+                Some(next) if next != connective => {
+                    self.regroup(connective, cursor.since(first))?;
+                    parts = vec![connective.join(parts)];
+                }
+                Some(_) => {}
             }
+            pending = next;
         }
+    }
+
+    /// The operands of `connective`, which start `span`, become one operand of the other.
+    fn regroup(&mut self, connective: Connective, span: Span) -> Result<(), Diagnostic> {
+        self.regroupings += 1;
+        if self.regroupings > limits::CHAIN {
+            let limit = limits::CHAIN;
+            let message = format!("`&` and `|` alternate more than the limit of {limit} times");
+            return Err(Diagnostic::error(span, message));
+        } else if connective == Connective::Or {
+            let message = "in PHAVer `a | b & c` is `(a | b) & c`";
+            let warning = Diagnostic::warning(span, message).with_help("add parentheses");
+            self.remarks.warn(warning);
+        }
+        Ok(())
     }
 
     fn negation(&mut self, cursor: &mut Cursor<'a>) -> Parsed {
         let start = cursor.position();
-        if cursor.eat("!") || cursor.eat_word("not") {
+        if cursor.eat("!") || self.eat_not(cursor) {
             let operand = self.nested(cursor, Self::negation)?;
             return Ok(Operand::Formula(!operand.formula(cursor.since(start))?));
         }
         self.cached(cursor, comparison_length(cursor.rest()), Self::comparison)
+    }
+
+    /// Neither tool reserves `not`, so a variable may have that name.
+    fn eat_not(&self, cursor: &mut Cursor) -> bool {
+        let text = "not";
+        let span = cursor.since(cursor.position());
+        cursor.rest().starts_with(text)
+            && cursor.run(&['.']) == text
+            && self.vocabulary.value(Name { text, span }).is_err()
+            && cursor.eat(text)
     }
 
     fn comparison(&mut self, cursor: &mut Cursor<'a>) -> Parsed {
@@ -167,17 +212,15 @@ impl<'a, 'v> Formulas<'a, 'v> {
         if after.is_some_and(|after| after.trim_ascii_start().starts_with('(')) {
             return self.location(cursor).map(Operand::Formula);
         }
-        let primed = self.primed.len();
         let first = self.sum(cursor)?;
         let span = cursor.since(start);
         let Some(mut symbol) = relation(cursor) else {
             return Ok(first);
         };
-        let mut left = first.term(span)?;
-        let bare = matches!(left.node(), Node::Var(_));
-        if symbol == ":=" || (symbol == "=" && bare && self.primes == Primes::Assignment) {
-            return self.assignment(cursor, &left, span, symbol, primed);
+        if symbol == ":=" || (symbol == "=" && self.may_assign(cursor, &first)) {
+            return self.assignment(cursor, first, span).map(Operand::Formula);
         }
+        let mut left = first.term(span)?;
         let mut links = Vec::new();
         loop {
             let right = self.term(cursor, Self::sum)?;
@@ -197,50 +240,16 @@ impl<'a, 'v> Formulas<'a, 'v> {
         }
     }
 
-    /// The rest of `x := e`, `x = e` or `x := [a, b]`.
-    fn assignment(
-        &mut self,
-        cursor: &mut Cursor<'a>,
-        target: &Expr,
-        span: Span,
-        symbol: &str,
-        primed: usize,
-    ) -> Parsed {
-        if self.primes != Primes::Assignment {
-            return Err(misplaced_assignment(span));
-        }
-        let Some(variable) = target.as_variable() else {
-            return Err(Diagnostic::error(span, "only a variable can be assigned"));
-        };
-        let next = Expr::next(variable);
-        let formula = if cursor.eat("[") {
-            let low = self.term(cursor, Self::sum)?;
-            cursor.expect(",")?;
-            let high = self.term(cursor, Self::sum)?;
-            cursor.expect("]")?;
-            low.at_most(&next).and(&next.at_most(&high))
-        } else {
-            let value = self.term(cursor, Self::sum)?;
-            // `x = y'` names a next value already, so it is the equation that it looks like.
-            if symbol == "=" && self.primed.len() > primed {
-                return Ok(Operand::Formula(target.equals(&value)));
-            }
-            next.equals(&value)
-        };
-        self.primed.push(variable);
-        Ok(Operand::Formula(formula))
-    }
-
     fn location(&mut self, cursor: &mut Cursor<'a>) -> Result<Expr, Diagnostic> {
         cursor.expect("loc")?;
         cursor.expect("(")?;
-        let instance = cursor.advance(cursor.run(&['.']).len());
+        let instance = cursor.advance(cursor.run(&['.', '-']).len());
         cursor.expect(")")?;
         let negated = cursor.eat("!=") || cursor.eat("<>");
         if !negated && !cursor.eat("==") && !cursor.eat("=") {
             return Err(cursor.unexpected("`==`"));
         }
-        let location = cursor.name("the name of a location", &['.', '~', '-'])?;
+        let location = cursor.name("the name of a location", &['.', '-'])?;
         let formula = self.vocabulary.located(instance, location)?;
         Ok(if negated { !formula } else { formula })
     }
@@ -267,26 +276,48 @@ impl Operand {
     fn formula(self, span: Span) -> Result<Expr, Diagnostic> {
         match self {
             Operand::Formula(formula) => Ok(formula),
-            Operand::Term(_) => Err(Diagnostic::error(
-                span,
-                "expected a constraint, found a number",
-            )),
+            _ => Err(self.misplaced("a constraint", span)),
         }
     }
 
     pub fn term(self, span: Span) -> Result<Expr, Diagnostic> {
         match self {
             Operand::Term(term) => Ok(term),
-            Operand::Formula(_) => Err(Diagnostic::error(
-                span,
-                "expected a number, found a constraint",
-            )),
+            _ => Err(self.misplaced("a number", span)),
         }
+    }
+
+    fn misplaced(&self, wanted: &str, span: Span) -> Diagnostic {
+        let found = match self {
+            Operand::Term(_) => "a number",
+            Operand::Formula(_) => "a constraint",
+            Operand::Tuple(_) => "a tuple",
+        };
+        Diagnostic::error(span, format!("expected {wanted}, found {found}"))
     }
 }
 
-fn misplaced_assignment(span: Span) -> Diagnostic {
-    Diagnostic::error(span, "`:=` is allowed in a SpaceEx assignment only")
+#[derive(Clone, Copy, PartialEq)]
+enum Connective {
+    And,
+    Or,
+}
+
+impl Connective {
+    fn eat(self, cursor: &mut Cursor) -> bool {
+        let [double, single, word] = match self {
+            Connective::And => ["&&", "&", "and"],
+            Connective::Or => ["||", "|", "or"],
+        };
+        cursor.eat(double) || cursor.eat(single) || cursor.eat_word(word)
+    }
+
+    fn join(self, parts: Vec<Expr>) -> Expr {
+        match self {
+            Connective::And => Expr::all(parts),
+            Connective::Or => Expr::any(parts),
+        }
+    }
 }
 
 fn relation(cursor: &mut Cursor) -> Option<&'static str> {

@@ -1,4 +1,4 @@
-//! The last pass over a network: constants that the initial states fix become numbers.
+//! A pass over a network: constants that the initial states fix become numbers.
 //!
 //! Models give `k` its value in the configuration and write `x' == -k * x`, which is linear only
 //! once that is done. The variable stays, with its initial constraint, so the runs are the same.
@@ -6,7 +6,7 @@
 use hydd_model::{Comparison, Expr, Network, Node, VarId};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::Nonlinear;
+use super::Remarks;
 use crate::Diagnostic;
 
 /// Substitutes in every formula of the components and the properties, and in `others`.
@@ -32,12 +32,10 @@ pub(crate) fn rewrite<'a>(
     }
 }
 
-/// Also warns of the terms that remain non-linear.
-pub(crate) fn settle(
-    network: &mut Network,
-    mut nonlinear: Vec<Nonlinear>,
-    warnings: &mut Vec<Diagnostic>,
-) {
+/// Also turns `remarks` into warnings, leaving out the terms that have become linear.
+pub(crate) fn settle(network: &mut Network, remarks: Remarks, warnings: &mut Vec<Diagnostic>) {
+    let mut nonlinear = remarks.nonlinear;
+    warnings.extend(remarks.warnings);
     if !network.constants.is_empty() {
         let constants = network.constants.clone();
         let fixed = fixed_values(network);
@@ -57,16 +55,11 @@ pub(crate) fn settle(
     warnings.extend(places.map(|(_, span)| Diagnostic::warning(*span, message)));
 }
 
-/// The constants that no transition assigns and that have one value in all initial states.
+/// The constants that have one value in all initial states.
 fn fixed_values(network: &Network) -> FxHashMap<VarId, Expr> {
     /// How long a chain of constants that are defined by one another is followed.
     const ROUNDS: usize = 16;
     let mut free: FxHashSet<VarId> = network.constants.iter().copied().collect();
-    for component in &network.components {
-        for id in component.transitions.iter().flat_map(|edge| &edge.assigned) {
-            free.remove(id);
-        }
-    }
     let mut fixed = FxHashMap::default();
     let mut initial = network.initial.clone();
     for _ in 0..ROUNDS {

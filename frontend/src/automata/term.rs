@@ -1,17 +1,20 @@
 //! The numeric terms of constraints.
 
-use hydd_model::{Expr, Function, Node, Span, integer};
-use num_traits::{ToPrimitive, Zero};
+use hydd_model::{Expr, Function, Node, Span, Type, integer};
+use num_traits::{Signed, ToPrimitive, Zero};
 
 use super::formula::{Operand, Parsed};
-use super::{Cursor, Formulas, Primes};
+use super::{Cursor, Formulas, Primes, Tool};
 use crate::syntax::{Name, decimal};
 use crate::typing::check_coefficients;
-use crate::{Diagnostic, limits};
+use crate::{Diagnostic, limits, numerical};
 
-const FUNCTIONS: &[&str] = &[
-    "abs", "acos", "asin", "atan", "cos", "exp", "ln", "log", "max", "min", "pow", "sin", "sqrt",
-    "tan",
+/// The functions of SpaceEx's grammar.
+const FUNCTIONS: [&str; 6] = ["cos", "exp", "log", "sin", "sqrt", "tan"];
+
+/// Those that other tools write into its files.
+const FOREIGN_FUNCTIONS: [&str; 9] = [
+    "abs", "acos", "asin", "atan", "ln", "max", "min", "pow", "reshape",
 ];
 
 impl<'a> Formulas<'a, '_> {
@@ -62,6 +65,13 @@ impl<'a> Formulas<'a, '_> {
                 "*" => Function::Multiply,
                 _ => Function::Divide,
             };
+            let is_negative = right.as_number().is_some_and(Signed::is_negative);
+            if cursor.tool == Tool::Phaver && function == Function::Divide && is_negative {
+                let message = "PHAVerLite turns an inequality round if a divisor in it is negative";
+                let warning = Diagnostic::warning(cursor.since(start), message);
+                self.remarks
+                    .warn(warning.with_help("hydd does not; move the sign to the dividend"));
+            }
             factors += 1;
             if factors > limits::NESTING {
                 let limit = limits::NESTING;
@@ -86,55 +96,98 @@ impl<'a> Formulas<'a, '_> {
             || (function == Function::Multiply && left.as_number().is_some());
         let result = Expr::apply(function, vec![left, right]);
         if !linear {
-            self.nonlinear.push((result.clone(), span));
+            self.remarks.nonlinear.push((result.clone(), span));
         }
         check_coefficients(&result, span)?;
         Ok(result)
     }
 
     fn signed(&mut self, cursor: &mut Cursor<'a>) -> Parsed {
+        if is_negative_literal(cursor.rest()) {
+            return self.power(cursor);
+        }
+        self.sign_then(cursor, Self::signed, Self::power)
+    }
+
+    fn exponent(&mut self, cursor: &mut Cursor<'a>) -> Parsed {
+        self.sign_then(cursor, Self::exponent, Self::atom)
+    }
+
+    /// A sign and then `operand`, or else `unsigned`.
+    fn sign_then(
+        &mut self,
+        cursor: &mut Cursor<'a>,
+        operand: fn(&mut Self, &mut Cursor<'a>) -> Parsed,
+        unsigned: fn(&mut Self, &mut Cursor<'a>) -> Parsed,
+    ) -> Parsed {
         let start = cursor.position();
         let negative = cursor.eat("-");
         if !negative && !cursor.eat("+") {
-            return self.power(cursor);
+            return unsigned(self, cursor);
         }
-        let operand = self.nested(cursor, Self::signed)?;
+        let operand = self.nested(cursor, operand)?;
         let operand = operand.term(cursor.since(start))?;
         Ok(Operand::Term(if negative { -&operand } else { operand }))
     }
 
+    /// In SpaceEx a sign is part of the number that it touches, and `^` groups leftwards.
     fn power(&mut self, cursor: &mut Cursor<'a>) -> Parsed {
-        const HIGHEST: u32 = 64;
         let start = cursor.position();
-        let base = self.atom(cursor)?;
-        if !cursor.eat("^") {
-            return Ok(base);
+        let is_negative = is_negative_literal(cursor.rest());
+        let mut base = self.exponent(cursor)?;
+        for count in 0..limits::NESTING {
+            if !cursor.eat("^") {
+                return Ok(base);
+            }
+            let exponent = self.term(cursor, Self::exponent)?;
+            let span = cursor.since(start);
+            if is_negative || count > 0 {
+                let message = match count {
+                    0 => "as in SpaceEx, `-2^2` is `(-2)^2`",
+                    _ => "as in SpaceEx, `a^b^c` is `(a^b)^c`",
+                };
+                let warning = Diagnostic::warning(span, message).with_help("add parentheses");
+                self.remarks.warn(warning);
+            }
+            base = Operand::Term(self.raised(&base.term(span)?, exponent, span)?);
         }
-        let exponent = self.nested(cursor, Self::signed)?;
-        let span = cursor.since(start);
-        let (base, exponent) = (base.term(span)?, exponent.term(span)?);
-        let whole = exponent.as_number().filter(|number| number.is_integer());
-        let whole = whole.and_then(ToPrimitive::to_i32);
-        let Some(exponent) = whole.filter(|exponent| exponent.unsigned_abs() <= HIGHEST) else {
-            let message = format!("an exponent must be a whole number of at most {HIGHEST}");
+        let message = format!("this chain reaches the limit of {} powers", limits::NESTING);
+        Err(Diagnostic::error(cursor.since(start), message))
+    }
+
+    fn raised(&mut self, base: &Expr, exponent: Expr, span: Span) -> Result<Expr, Diagnostic> {
+        const HIGHEST: u32 = 64;
+        let Some(whole) = exponent.as_number().filter(|number| number.is_integer()) else {
+            return self.call("**", &[base.clone(), exponent], span);
+        };
+        let Some(exponent) = whole.to_i32().filter(|own| own.unsigned_abs() <= HIGHEST) else {
+            let message = format!("a whole exponent of more than {HIGHEST}");
             return Err(Diagnostic::unsupported(span, message));
         };
         let function = match exponent {
             0.. => Function::Multiply,
             _ => Function::Divide,
         };
-        (0..exponent.abs())
-            .try_fold(Expr::int(1), |power, _| {
-                self.apply(function, power, base.clone(), span)
-            })
-            .map(Operand::Term)
+        (0..exponent.abs()).try_fold(Expr::int(1), |power, _| {
+            self.apply(function, power, base.clone(), span)
+        })
+    }
+
+    /// One of [`FUNCTIONS`], or `**` for a power that is not a whole one.
+    fn call(&mut self, name: &str, operands: &[Expr], span: Span) -> Result<Expr, Diagnostic> {
+        let result = numerical::apply(name, &Type::Real, operands, span)?.ok_or_else(|| {
+            Diagnostic::unsupported(
+                span,
+                "a variable exponent, unless its base is a positive number",
+            )
+        })?;
+        self.remarks.nonlinear.push((result.clone(), span));
+        Ok(result)
     }
 
     fn atom(&mut self, cursor: &mut Cursor<'a>) -> Parsed {
         if cursor.eat("(") {
-            let inner = self.nested(cursor, Self::disjunction)?;
-            cursor.expect(")")?;
-            return Ok(inner);
+            return self.parenthesised(cursor);
         }
         if let Some(literal) = cursor.number() {
             let value = decimal(literal.text);
@@ -149,23 +202,59 @@ impl<'a> Formulas<'a, '_> {
         let name = cursor.name("a number or a name", &['.'])?;
         match (name.text, cursor.peek()) {
             ("true" | "false", _) => Ok(Operand::Formula(Expr::bool(name.text == "true"))),
-            (function, b'(') if FUNCTIONS.contains(&function) => Err(Diagnostic::unsupported(
-                name.span,
-                format!("the function `{function}` in a constraint"),
-            )),
+            (_, b'(') => self.function(cursor, name).map(Operand::Term),
             _ if cursor.eat("'") => self.primed(name).map(Operand::Term),
             _ => self.vocabulary.value(name).map(Operand::Term),
         }
     }
 
+    /// What follows an opening parenthesis.
+    fn parenthesised(&mut self, cursor: &mut Cursor<'a>) -> Parsed {
+        let start = cursor.position();
+        let mut inner = self.nested(cursor, Self::disjunction)?;
+        if cursor.tool == Tool::SpaceEx && cursor.peek() == b',' {
+            let mut terms = vec![inner.term(cursor.since(start))?];
+            while cursor.eat(",") {
+                terms.push(self.term(cursor, |own, cursor| own.nested(cursor, Self::sum))?);
+            }
+            inner = Operand::Tuple(terms);
+        }
+        cursor.expect(")")?;
+        Ok(inner)
+    }
+
+    /// The call of `name`, from its opening parenthesis on.
+    fn function(&mut self, cursor: &mut Cursor<'a>, name: Name) -> Result<Expr, Diagnostic> {
+        let Name { text, span } = name;
+        if text == "lut" {
+            return Err(Diagnostic::unsupported(span, "a look-up table"));
+        } else if FOREIGN_FUNCTIONS.contains(&text) {
+            let message = format!("the function `{text}` in a constraint");
+            return Err(Diagnostic::unsupported(span, message));
+        } else if !FUNCTIONS.contains(&text) {
+            let error = Diagnostic::error(span, format!("there is no function `{text}`"));
+            return Err(error.suggesting(text, FUNCTIONS));
+        }
+        let argument = self.term(cursor, Self::atom)?;
+        self.call(text, &[argument], cursor.since(span.start as usize))
+    }
+
     fn primed(&mut self, name: Name) -> Result<Expr, Diagnostic> {
-        let value = self.vocabulary.value(name)?;
+        let value = self.vocabulary.primable(name)?;
         match (self.primes, value.node()) {
             (Primes::Forbidden, _) => Err(Diagnostic::error(
                 name.span,
                 "a prime is allowed in a flow or an assignment only",
             )),
-            (Primes::Derivative, Node::Number(_)) => Ok(Expr::int(0)),
+            (Primes::Derivative, Node::Number(number)) => {
+                if !number.is_zero() {
+                    let message = "this is the derivative of a number, so it is zero";
+                    let warning = Diagnostic::warning(name.span, message);
+                    self.remarks
+                        .warn(warning.with_help("SpaceEx reads the number itself"));
+                }
+                Ok(Expr::int(0))
+            }
             (_, Node::Number(_)) => Ok(value),
             (Primes::Derivative, Node::Var(variable)) => Ok(Expr::der(*variable)),
             (_, Node::Var(variable)) => {
@@ -178,4 +267,8 @@ impl<'a> Formulas<'a, '_> {
             )),
         }
     }
+}
+
+fn is_negative_literal(text: &str) -> bool {
+    matches!(text.as_bytes(), [b'-', b'0'..=b'9' | b'.', ..])
 }

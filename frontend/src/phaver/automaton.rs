@@ -1,28 +1,27 @@
 //! One `automaton ... end`.
 
+use std::collections::BTreeMap;
+
 use hydd_model::{Component, Expr, LabelId, Location, Span, Transition, VarId};
 use rustc_hash::FxHashMap;
 
-use super::script::{Script, Visible};
+use super::header::Header;
+use super::pattern::Locations;
+use super::script::Script;
+use super::states::{self, Visible};
 use crate::Diagnostic;
-use crate::automata::{Cursor, Formulas, Primes, location_variable, real_variable};
+use crate::automata::{Cursor, Formulas, Interface, Primes, location_variable};
 use crate::syntax::Name;
 
 /// An automaton, over the variables and labels of the whole script.
 pub(super) struct Automaton<'a> {
     pub component: Component,
+    pub locations: Locations<'a>,
     /// Its variables of every kind.
     pub variables: FxHashMap<&'a str, VarId>,
+    pub interface: Interface,
     pub parameters: Vec<VarId>,
     pub initial: Expr,
-}
-
-#[derive(Default)]
-struct Header<'a> {
-    variables: FxHashMap<&'a str, VarId>,
-    controlled: Vec<VarId>,
-    parameters: Vec<VarId>,
-    labels: FxHashMap<&'a str, LabelId>,
 }
 
 #[derive(Default)]
@@ -42,41 +41,31 @@ pub(super) fn read<'a>(
     cursor: &mut Cursor<'a>,
     name: Name<'a>,
 ) -> Result<Automaton<'a>, Diagnostic> {
-    let header = header(script, cursor)?;
+    let header = Header::read(script, cursor)?;
     let visible = Visible {
         variables: &header.variables,
         constants: &script.constants,
     };
     let mut formulas = Formulas::new(&visible);
-    let mut body = Body::default();
-    cursor.expect_word("loc")?;
-    body.location(cursor, &mut formulas)?;
-    loop {
-        if cursor.eat_word("when") {
-            body.transition(cursor, &mut formulas, &header)?;
-        } else if cursor.eat_word("loc") {
-            body.location(cursor, &mut formulas)?;
-        } else if cursor.eat_word("initially") {
-            break;
-        } else {
-            let error = cursor.unexpected("`when`, `loc` or `initially`");
-            return Err(error.suggesting(cursor.run(&[]), ["when", "loc", "initially"]));
-        }
-    }
-    script.nonlinear.append(&mut formulas.nonlinear);
-    body.resolve_targets()?;
-    if let Some((span, variable)) = body.silent {
+    let mut body = Body::read(cursor, &mut formulas, &header)?;
+    script.remarks.append(&mut formulas.remarks);
+    let positions = body.resolve_targets()?;
+    if let Some((span, variable)) = body.silent.filter(|_| !script.settings.keeps_unassigned) {
         let variable = &script.variables[variable].name;
         let message = format!("`{variable}` is not assigned here, so it keeps its value");
-        let help = "PHAVer itself would let it take any value";
+        let help = "PHAVerLite refuses that, unless `PARSER_FIX_DPOST = true;` comes first";
         let warning = Diagnostic::warning(span, message).with_help(help);
-        script.warnings.push(warning);
+        script.remarks.warn(warning);
     }
     let names = body.names.iter().map(|name| name.text.to_owned()).collect();
-    let location = location_variable(name.text, names, name.span);
-    let location = script.variables.declare(location);
+    let variable = location_variable(name.text, names, name.span);
+    let variable = script.variables.declare(variable);
+    let locations = Locations {
+        variable,
+        positions,
+    };
     cursor.eat(":");
-    let initial = script.states(cursor, &[location], &header.variables)?;
+    let initial = states::read(cursor, &[&locations], &visible, &mut script.remarks)?;
     cursor.expect(";")?;
     cursor.expect_word("end")?;
     let mut labels: Vec<LabelId> = header.labels.into_values().collect();
@@ -84,73 +73,62 @@ pub(super) fn read<'a>(
     Ok(Automaton {
         component: Component {
             name: name.text.to_owned(),
-            location,
+            location: variable,
             labels,
             locations: body.locations,
             transitions: body.transitions,
         },
+        locations,
         variables: header.variables,
+        interface: header.interface,
         parameters: header.parameters,
         initial,
     })
 }
 
-fn header<'a>(script: &mut Script<'a>, cursor: &mut Cursor<'a>) -> Result<Header<'a>, Diagnostic> {
-    const SECTIONS: [&str; 5] = [
-        "contr_var",
-        "state_var",
-        "input_var",
-        "parameter",
-        "synclabs",
-    ];
-    let mut header = Header::default();
-    while let Some(section) = SECTIONS.into_iter().find(|word| cursor.eat_word(word)) {
-        cursor.expect(":")?;
-        let mut more = cursor.peek() != b';';
-        while more {
-            let name = cursor.name("a name", &['.'])?;
-            more = cursor.eat(",");
-            if section == "synclabs" {
-                header.labels.insert(name.text, script.label(name.text));
-                continue;
-            }
-            let id = *script.shared.entry(name.text).or_insert_with(|| {
-                script
-                    .variables
-                    .declare(real_variable(name.text, name.span))
-            });
-            if header.variables.insert(name.text, id).is_some() {
-                let message = format!("`{}` is declared twice", name.text);
-                return Err(Diagnostic::error(name.span, message));
-            }
-            match section {
-                "parameter" => header.parameters.push(id),
-                "input_var" => {}
-                _ => header.controlled.push(id),
+impl<'a> Body<'a> {
+    /// Reads up to and including the keyword `initially`.
+    fn read(
+        cursor: &mut Cursor<'a>,
+        formulas: &mut Formulas<'a, '_>,
+        header: &Header,
+    ) -> Result<Body<'a>, Diagnostic> {
+        let mut body = Body::default();
+        cursor.expect_word("loc")?;
+        body.location(cursor, formulas)?;
+        while !cursor.eat_word("initially") {
+            if cursor.eat_word("when") {
+                body.transition(cursor, formulas, header)?;
+            } else if cursor.eat_word("loc") {
+                body.location(cursor, formulas)?;
+            } else {
+                let error = cursor.unexpected("`when`, `loc` or `initially`");
+                return Err(error.suggesting(cursor.run(&[]), ["when", "loc", "initially"]));
             }
         }
-        cursor.expect(";")?;
+        Ok(body)
     }
-    if cursor.run(&[]) != "loc" {
-        let error = cursor.unexpected("a declaration or `loc`");
-        return Err(error.suggesting(cursor.run(&[]), SECTIONS));
-    }
-    Ok(header)
-}
 
-impl<'a> Body<'a> {
     fn location(
         &mut self,
         cursor: &mut Cursor<'a>,
         formulas: &mut Formulas<'a, '_>,
     ) -> Result<(), Diagnostic> {
-        let name = cursor.name("the name of a location", &['~'])?;
+        let name = cursor.name("the name of a location", &[])?;
         cursor.expect(":")?;
         cursor.expect_word("while")?;
         let invariant = formulas.condition(cursor)?;
         cursor.expect_word("wait")?;
         let (flow, _) = braced(cursor, formulas, Primes::Derivative)?;
         cursor.eat(";");
+        if flow.as_bool() == Some(false) {
+            let message = "no time passes in this location, and its states count";
+            let help =
+                "PHAVerLite drops those that a jump leads to; use a clock that must stay zero";
+            formulas
+                .remarks
+                .warn(Diagnostic::warning(name.span, message).with_help(help));
+        }
         self.names.push(name);
         self.locations.push(Location {
             invariant,
@@ -169,10 +147,10 @@ impl<'a> Body<'a> {
         let start = cursor.position();
         let length = guard_length(cursor.rest());
         let (guard, _) = formulas.relation(cursor, Primes::Forbidden, length)?;
-        let (mut urgent, mut label, mut effect) = (false, None, None);
+        let (mut urgent, mut labels, mut effect) = (false, None, None);
         while !cursor.eat_word("goto") {
-            if label.is_none() && cursor.eat_word("sync") {
-                label = Some(header.label(cursor.name("a label", &['.'])?)?);
+            if labels.is_none() && cursor.eat_word("sync") {
+                labels = Some(header.used_labels(cursor)?);
             } else if effect.is_none() && cursor.eat_word("do") {
                 effect = Some(braced(cursor, formulas, Primes::Next)?);
             } else if !urgent && (cursor.eat_word("ASAP") || cursor.eat_word("asap")) {
@@ -181,31 +159,34 @@ impl<'a> Body<'a> {
                 return Err(cursor.unexpected("`sync`, `do` or `goto`"));
             }
         }
-        let target = cursor.name("the name of a location", &['~'])?;
-        self.targets.push(target);
+        let target = cursor.name("the name of a location", &[])?;
         let span = cursor.since(start);
         cursor.expect(";")?;
         if let (None, Some((_, assigned))) = (self.silent, &effect) {
-            let mut controlled = header.controlled.iter();
+            let mut controlled = header.interface.controlled.iter();
             let silent = controlled.find(|id| assigned.binary_search(id).is_err());
             self.silent = silent.map(|id| (span, *id));
         }
         let (assignment, assigned) = effect.unwrap_or_else(|| (Expr::bool(true), Vec::new()));
-        self.transitions.push(Transition {
-            source: self.locations.len() - 1,
-            target: 0,
-            label,
-            guard,
-            assigned,
-            assignment,
-            urgent,
-            span: Some(span),
-        });
+        for label in labels.unwrap_or_else(|| vec![None]) {
+            self.targets.push(target);
+            self.transitions.push(Transition {
+                source: self.locations.len() - 1,
+                target: 0,
+                label,
+                guard: guard.clone(),
+                assigned: assigned.clone(),
+                assignment: assignment.clone(),
+                urgent,
+                span: Some(span),
+            });
+        }
         Ok(())
     }
 
-    fn resolve_targets(&mut self) -> Result<(), Diagnostic> {
-        let mut positions = FxHashMap::default();
+    /// Returns the position of each location.
+    fn resolve_targets(&mut self) -> Result<BTreeMap<&'a str, usize>, Diagnostic> {
+        let mut positions = BTreeMap::new();
         for (position, name) in self.names.iter().enumerate() {
             if positions.insert(name.text, position).is_some() {
                 let message = format!("the location `{}` is defined twice", name.text);
@@ -218,16 +199,7 @@ impl<'a> Body<'a> {
                     .suggesting(name.text, positions.keys().copied())
             })?;
         }
-        Ok(())
-    }
-}
-
-impl Header<'_> {
-    fn label(&self, name: Name) -> Result<LabelId, Diagnostic> {
-        self.labels.get(name.text).copied().ok_or_else(|| {
-            let message = format!("the label `{}` is not among the `synclabs`", name.text);
-            Diagnostic::error(name.span, message).suggesting(name.text, self.labels.keys().copied())
-        })
+        Ok(positions)
     }
 }
 

@@ -2,15 +2,21 @@
 
 mod automaton;
 mod commands;
+mod composition;
+mod header;
+mod keywords;
+mod methods;
 mod pattern;
 mod region;
 mod script;
+mod settings;
+mod states;
 mod system;
 pub(crate) mod write;
 
 use hydd_model::{Network, SourceId};
 
-use crate::automata::{Cursor, Names};
+use crate::automata::{Cursor, Names, Tool};
 use crate::{Diagnostic, Sources};
 
 /// Reads `files` in order, as one script.
@@ -21,7 +27,7 @@ pub(crate) fn read(
 ) -> Result<(Network, Names), Diagnostic> {
     let mut script = script::Script::default();
     for &file in files {
-        let mut cursor = Cursor::new(sources.text(file), 0, file);
+        let mut cursor = Cursor::new(Tool::Phaver, sources.text(file), 0, file);
         while !cursor.at_end() {
             script.statement(&mut cursor)?;
         }

@@ -4,39 +4,66 @@
 //! once for each pair (i, p), so its size is polynomial and no composed name is ever listed.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::ops::Bound;
 
 use hydd_model::{Expr, VarId};
 
 use crate::automata::located;
 
+pub(super) const WILDCARDS: [char; 2] = ['$', '?'];
+
+/// The locations of one automaton.
+pub(super) struct Locations<'a> {
+    pub variable: VarId,
+    pub positions: BTreeMap<&'a str, usize>,
+}
+
+impl Locations<'_> {
+    /// The names that a text matching `pattern` may start with, judging by what precedes its first
+    /// wildcard. So a pattern without one is matched without a pass over all names.
+    fn candidates(&self, pattern: &[char]) -> Vec<(&str, usize)> {
+        let literal = pattern.iter().take_while(|own| !WILDCARDS.contains(own));
+        let literal: String = literal.collect();
+        let ends = literal.match_indices('~').map(|(offset, _)| offset);
+        let within = ends.filter_map(|end| self.positions.get_key_value(&literal[..end]));
+        let from = (Bound::Included(literal.as_str()), Bound::Unbounded);
+        let beyond = self.positions.range::<str, _>(from);
+        let beyond = beyond.take_while(|(name, _)| name.starts_with(&literal));
+        let is_open = literal.chars().count() < pattern.len();
+        let found = within.chain(beyond.take(if is_open { usize::MAX } else { 1 }));
+        found.map(|(name, position)| (*name, *position)).collect()
+    }
+}
+
 /// That the names of the locations of `components`, joined by `~`, match `pattern`. There `$`
 /// stands for any text and `?` for any character.
-pub(super) fn matching(pattern: &str, components: &[(VarId, &[String])]) -> Expr {
+pub(super) fn matching(pattern: &str, components: &[&Locations]) -> Expr {
     let mut pattern: Vec<char> = pattern.chars().collect();
     pattern.dedup_by(|one, other| *one == '$' && *other == '$');
     // Forwards: for each component and position, which locations lead to which next position.
     let mut layers = Vec::new();
     let mut positions = BTreeSet::from([0]);
-    for (index, (_, names)) in components.iter().enumerate() {
+    for (index, component) in components.iter().enumerate() {
         let separator = (index + 1 < components.len()).then_some('~');
         let mut edges: BTreeMap<(usize, usize), Vec<usize>> = BTreeMap::new();
         for &from in &positions {
-            for (location, name) in names.iter().enumerate() {
+            for (name, location) in component.candidates(&pattern[from..]) {
                 for to in after(&pattern, from, name.chars().chain(separator)) {
                     edges.entry((from, to)).or_default().push(location);
                 }
             }
         }
+        edges.values_mut().for_each(|own| own.sort_unstable());
         positions = edges.keys().map(|(_, to)| *to).collect();
         layers.push(edges);
     }
     let ends = |position: usize| Expr::bool(matches!(pattern[position..], [] | ['$']));
     let mut rest: BTreeMap<usize, Expr> = positions.iter().map(|&at| (at, ends(at))).collect();
-    for (edges, (variable, names)) in layers.iter().zip(components).rev() {
+    for (edges, component) in layers.iter().zip(components).rev() {
         let mut cases: BTreeMap<usize, Vec<Expr>> = BTreeMap::new();
         for ((from, to), locations) in edges {
             if let Some(tail) = rest.get(to) {
-                let here = one_of(*variable, locations, names.len());
+                let here = one_of(component.variable, locations, component.positions.len());
                 cases.entry(*from).or_default().push(here.and(tail));
             }
         }
@@ -79,6 +106,13 @@ fn one_of(variable: VarId, locations: &[usize], count: usize) -> Expr {
 mod tests {
     use super::*;
 
+    fn named<'a>(id: u32, names: &[&'a str]) -> Locations<'a> {
+        Locations {
+            variable: VarId(id),
+            positions: names.iter().copied().zip(0..).collect(),
+        }
+    }
+
     fn glob(pattern: &[u8], text: &[u8]) -> bool {
         match (pattern, text) {
             ([], _) => text.is_empty(),
@@ -92,14 +126,15 @@ mod tests {
 
     #[test]
     fn the_formula_holds_of_exactly_the_names_that_match() {
-        let names = ["on", "off", "none"].map(String::from);
-        let components = [0, 1, 2].map(|id| (VarId(id), &names[..]));
-        let patterns = "$ $$ $on$on$ on~$ $~o?f $n~n$ on~off~none o$f $e on $~$~$~$ ??~$ $f$n";
+        let names = ["on", "off", "on~none"];
+        let components = [0, 1, 2].map(|id| named(id, &names));
+        let components = components.each_ref();
+        let patterns = "$ $$ $on$on$ on~$ $~o?f $n~n$ on~off~on~none on~none~on~off on~n$ o$f $e on $~$~$~$ ??~$ $f$n";
         for pattern in patterns.split(' ') {
             let formula = matching(pattern, &components);
             for code in 0..27 {
                 let at = [code % 3, code / 3 % 3, code / 9];
-                let name = at.map(|at| names[at].as_str()).join("~");
+                let name = at.map(|at| names[at]).join("~");
                 let value = formula
                     .substitute(|expr| Some(Expr::int(at[expr.as_variable()?.index()] as i64)));
                 let expected = glob(pattern.as_bytes(), name.as_bytes());
@@ -110,8 +145,8 @@ mod tests {
 
     #[test]
     fn the_formula_grows_with_the_components_and_not_with_their_product() {
-        let names = ["idle", "busy"].map(String::from);
-        let components: Vec<_> = (0..100).map(|id| (VarId(id), &names[..])).collect();
+        let components: Vec<_> = (0..100).map(|id| named(id, &["idle", "busy"])).collect();
+        let components: Vec<_> = components.iter().collect();
         assert!(matching("$busy$busy$", &components).nodes().len() < 1_000);
     }
 }

@@ -1,21 +1,29 @@
 //! The regions of a script, and the questions that it asks with them.
 
+use std::rc::Rc;
+
 use hydd_model::{Expr, Span};
 use rustc_hash::FxHashMap;
 
-use super::script::System;
+use super::composition::System;
+use super::pattern::WILDCARDS;
 use crate::Diagnostic;
 use crate::syntax::Name;
+
+const DIFFERENT_AUTOMATA: &str = "regions of different automata in one command";
 
 /// A set of states.
 #[derive(Clone)]
 pub(super) struct Region {
-    pub system: System,
+    /// Only its automata matter, unless the region holds reachable states.
+    pub system: Rc<System>,
     pub formula: Expr,
     /// Where the formula is written, if it is written in one place.
     pub span: Option<Span>,
     /// The command that made the set.
     pub origin: Span,
+    /// Whether it is written with a pattern that picks some locations by a wildcard.
+    has_wildcards: bool,
     /// Whether it holds only the reachable states of `formula`. If it is obscure, whether it may
     /// come from reachable states.
     reached: bool,
@@ -28,24 +36,47 @@ pub(super) struct Region {
 }
 
 impl Region {
-    pub fn written(system: System, formula: Expr, span: Span) -> Region {
+    /// The states that `text`, at `span`, lists.
+    pub fn written(system: Rc<System>, formula: Expr, span: Span, text: &str) -> Region {
+        let mut words = text.split([' ', '\t', '\n', '&', ',']);
         Region {
-            system,
-            formula,
             span: Some(span),
-            origin: span,
-            reached: false,
-            narrowed: false,
-            pending: false,
             obscure: None,
+            has_wildcards: words.any(|word| word != "$" && word.contains(WILDCARDS)),
+            ..Region::of_system(system, formula, span)
         }
     }
 
-    pub fn reachable(system: System, span: Span) -> Region {
+    /// States that the command at `origin` takes from `system`.
+    pub fn of_system(system: Rc<System>, formula: Expr, origin: Span) -> Region {
+        Region {
+            obscure: system.alteration.clone(),
+            system,
+            formula,
+            span: None,
+            origin,
+            has_wildcards: false,
+            reached: false,
+            narrowed: false,
+            pending: false,
+        }
+    }
+
+    pub fn reachable(system: Rc<System>, origin: Span) -> Region {
         Region {
             reached: true,
-            span: None,
-            ..Region::written(system, Expr::bool(true), span)
+            ..Region::of_system(system, Expr::bool(true), origin)
+        }
+    }
+
+    /// The formula, for the command at `place` that starts `system` from this region.
+    pub fn as_start(&self, system: &System, place: Span) -> Result<Expr, Diagnostic> {
+        let unsupported = |message| Err(Diagnostic::unsupported(place, message));
+        match &self.obscure {
+            Some(why) => Err(why.clone()),
+            None if self.reached => unsupported("reachable states as initial ones"),
+            None if self.system.members != system.members => unsupported(DIFFERENT_AUTOMATA),
+            None => Ok(self.formula.clone()),
         }
     }
 
@@ -61,8 +92,10 @@ impl Region {
     fn meet(&self, other: &Region, complement: bool, at: Span) -> Result<Region, Diagnostic> {
         let reached = self.reached || other.reached;
         let unsupported = |message| Some(Diagnostic::unsupported(at, message));
-        let obscure = if self.system != other.system {
-            unsupported("regions of different automata in one command")
+        let obscure = if self.system.members != other.system.members {
+            unsupported(DIFFERENT_AUTOMATA)
+        } else if self.reached && other.reached && self.system != other.system {
+            unsupported("the reachable states of different systems in one command")
         } else if complement && other.reached {
             unsupported("the states that are not reachable, as a region")
         } else {
@@ -75,7 +108,7 @@ impl Region {
             reached && (self.reached != other.reached || self.narrowed || other.narrowed);
         let whole = |region: &Region| region.reached && !region.narrowed;
         Ok(Region {
-            system: self.system.clone(),
+            system: Rc::clone(&if other.reached { other } else { self }.system),
             formula: match complement {
                 true => self.formula.and(&!&other.formula),
                 false => self.formula.and(&other.formula),
@@ -86,6 +119,7 @@ impl Region {
                 _ => None,
             },
             origin: at,
+            has_wildcards: !reached && (self.has_wildcards || other.has_wildcards),
             reached,
             narrowed,
             pending: narrowed,
@@ -99,8 +133,6 @@ pub(super) struct Questions<'a> {
     regions: FxHashMap<&'a str, Region>,
     /// The bad states so far.
     asked: Vec<Region>,
-    /// The arguments of `is_reachable`, which are the bad states if nothing else is.
-    targets: Vec<Region>,
 }
 
 impl<'a> Questions<'a> {
@@ -110,6 +142,10 @@ impl<'a> Questions<'a> {
 
     pub fn names(&self) -> impl Iterator<Item = &'a str> {
         self.regions.keys().copied()
+    }
+
+    pub fn has_wildcards(&self, name: Name) -> bool {
+        (self.regions.get(name.text)).is_some_and(|region| region.has_wildcards)
     }
 
     fn get(&mut self, name: Name) -> Result<&mut Region, Diagnostic> {
@@ -128,14 +164,9 @@ impl<'a> Questions<'a> {
         Ok(copy)
     }
 
-    pub fn forget(&mut self, name: &str) {
-        let old = self.regions.remove(name);
-        self.asked.extend(old.filter(|old| old.pending));
-    }
-
     pub fn store(&mut self, name: &'a str, region: Region) {
-        self.forget(name);
-        self.regions.insert(name, region);
+        let old = self.regions.insert(name, region);
+        self.asked.extend(old.filter(|old| old.pending));
     }
 
     pub fn meet(&mut self, owner: Name, other: Name, complement: bool) -> Result<(), Diagnostic> {
@@ -197,23 +228,24 @@ impl<'a> Questions<'a> {
         Ok(())
     }
 
+    /// Asks whether `target` meets the reachable states.
     pub fn aim(&mut self, reachable: &Region, target: Name) -> Result<(), Diagnostic> {
         let bad = reachable.meet(self.get(target)?, false, target.span)?;
-        self.targets.push(bad);
+        self.asked.push(bad);
         Ok(())
     }
 
-    /// The distinct sets of bad states, in the order of the script.
-    pub fn finish(mut self) -> Vec<Region> {
-        let unseen = self.regions.into_values().filter(|region| region.pending);
-        self.asked.extend(unseen);
-        let mut all = match self.asked.is_empty() {
-            true => self.targets,
-            false => self.asked,
-        };
+    /// The distinct sets of bad states, in the order of the script. All are of one system.
+    pub fn finish(self) -> Result<Vec<Region>, Diagnostic> {
+        let mut all = self.asked;
+        all.extend(self.regions.into_values().filter(|region| region.pending));
         all.sort_by_key(|region| region.origin);
+        if let Some(other) = all.iter().find(|other| other.system != all[0].system) {
+            let message = "questions about several systems in one script";
+            return Err(Diagnostic::unsupported(other.origin, message));
+        }
         let mut seen = rustc_hash::FxHashSet::default();
-        all.retain(|region| seen.insert((region.system.clone(), region.formula.clone())));
-        all
+        all.retain(|region| seen.insert(region.formula.clone()));
+        Ok(all)
     }
 }

@@ -4,21 +4,18 @@
 //! intersected with those when it looks at the result, or when it ends, is a set of bad states.
 //! A command that might change that set, and that is not modelled here, is `unsupported`.
 
-use hydd_model::{Expr, LabelId, Type, VarId, Variables};
+use hydd_model::{Expr, LabelId, VarId, Variables};
 use rustc_hash::FxHashMap;
 
-use super::automaton::{self, Automaton};
-use super::commands::{
-    self, OF_REGIONS, OF_SYSTEMS, WITHOUT_OWNER, argument, lacking, skip_statement,
-};
-use super::pattern::matching;
+use super::automaton;
+use super::commands::{self, OF_REGIONS, WITHOUT_OWNER, argument, lacking, skip_statement};
+use super::composition::{Recipe, SystemId, Systems};
 use super::region::{Questions, Region};
+use super::settings::Settings;
+use super::states::Visible;
 use crate::Diagnostic;
-use crate::automata::{Cursor, Formulas, Nonlinear, Vocabulary};
+use crate::automata::{Cursor, Formulas, Remarks};
 use crate::syntax::Name;
-
-/// Positions in [`Script::automata`], in the order of composition.
-pub(super) type System = Vec<usize>;
 
 #[derive(Default)]
 pub(super) struct Script<'a> {
@@ -27,37 +24,27 @@ pub(super) struct Script<'a> {
     pub shared: FxHashMap<&'a str, VarId>,
     pub constants: FxHashMap<&'a str, Expr>,
     pub labels: Vec<String>,
-    label_ids: FxHashMap<&'a str, LabelId>,
-    pub automata: Vec<Automaton<'a>>,
-    systems: FxHashMap<&'a str, System>,
-    /// The system that was defined or composed last, with its name.
-    pub latest: Option<(&'a str, System)>,
+    label_ids: FxHashMap<String, LabelId>,
+    pub systems: Systems<'a>,
+    /// A region may have the same name as a system.
+    pub system_names: FxHashMap<&'a str, SystemId>,
+    /// The system that was defined or composed last.
+    pub latest: Option<&'a str>,
+    pub settings: Settings,
     pub questions: Questions<'a>,
-    pub nonlinear: Vec<Nonlinear>,
-    pub warnings: Vec<Diagnostic>,
+    pub remarks: Remarks,
 }
 
-/// The names that a constraint may use.
-pub(super) struct Visible<'s, 'a> {
-    pub variables: &'s FxHashMap<&'a str, VarId>,
-    pub constants: &'s FxHashMap<&'a str, Expr>,
-}
-
-impl Vocabulary for Visible<'_, '_> {
-    fn value(&self, name: Name) -> Result<Expr, Diagnostic> {
-        let variable = self.variables.get(name.text).map(|id| Expr::var(*id));
-        let found = variable.or_else(|| self.constants.get(name.text).cloned());
-        found.ok_or_else(|| {
-            let known = self.variables.keys().chain(self.constants.keys());
-            Diagnostic::error(name.span, format!("unknown name `{}`", name.text))
-                .suggesting(name.text, known.copied())
-        })
-    }
+/// The warning for a name that both a constant and a variable have.
+pub(super) fn shadowed(Name { text, span }: Name) -> Diagnostic {
+    let message = format!("`{text}` is both a constant and a variable");
+    let help = format!("as in PHAVer, `{text}` is the constant, and only `{text}'` the variable");
+    Diagnostic::warning(span, message).with_help(help)
 }
 
 impl<'a> Script<'a> {
-    pub fn label(&mut self, name: &'a str) -> LabelId {
-        *self.label_ids.entry(name).or_insert_with(|| {
+    pub fn label(&mut self, name: &str) -> LabelId {
+        *self.label_ids.entry(name.to_owned()).or_insert_with(|| {
             self.labels.push(name.to_owned());
             LabelId(self.labels.len() as u32 - 1)
         })
@@ -71,23 +58,24 @@ impl<'a> Script<'a> {
         if name.text == "automaton" {
             let name = cursor.name("the name of the automaton", &[])?;
             let automaton = automaton::read(self, cursor, name)?;
-            self.automata.push(automaton);
-            self.define(name.text, vec![self.automata.len() - 1]);
+            let recipe = Recipe::Automaton(self.systems.automata.len());
+            self.systems.automata.push(automaton);
+            let system = self.systems.add(recipe);
+            self.define(name.text, system);
             return Ok(());
         }
         if cursor.eat(":=") {
-            let visible = Visible {
-                variables: &FxHashMap::default(),
-                constants: &self.constants,
-            };
-            let value = Formulas::new(&visible).value(cursor)?;
-            self.constants.insert(name.text, value);
+            self.constant(cursor, name)?;
         } else if cursor.eat("=") {
             self.assignment(cursor, name)?;
         } else if cursor.eat(".") {
             self.command(cursor, name)?;
         } else if matches!(name.text, "echo" | "who") {
-            skip_statement(cursor)?;
+            self.skip(cursor)?;
+        } else if name.text == "get_parameters" {
+            cursor.expect("(")?;
+            self.questions.observe(cursor.name("a region", &[])?)?;
+            self.skip(cursor)?;
         } else if cursor.peek() == b'(' {
             return Err(lacking(WITHOUT_OWNER.check(name)?));
         } else {
@@ -97,87 +85,84 @@ impl<'a> Script<'a> {
         cursor.expect(";")
     }
 
-    fn define(&mut self, name: &'a str, system: System) {
-        self.questions.forget(name);
-        self.systems.insert(name, system.clone());
-        self.latest = Some((name, system));
+    /// Moves to the end of the statement, and returns the words on the way.
+    pub fn skip(&mut self, cursor: &mut Cursor<'a>) -> Result<Vec<&'a str>, Diagnostic> {
+        skip_statement(cursor, &mut self.remarks)
     }
 
+    fn define(&mut self, name: &'a str, system: SystemId) {
+        self.system_names.insert(name, system);
+        self.latest = Some(name);
+    }
+
+    /// What follows `name :=`.
+    fn constant(&mut self, cursor: &mut Cursor<'a>, name: Name<'a>) -> Result<(), Diagnostic> {
+        let visible = Visible {
+            variables: &self.shared,
+            constants: &self.constants,
+        };
+        let mut formulas = Formulas::new(&visible);
+        let value = formulas.value(cursor)?;
+        self.remarks.append(&mut formulas.remarks);
+        if !value.variables().is_empty() {
+            // PHAVer keeps the positions of the variables, which differ between automata.
+            let error = Diagnostic::unsupported(name.span, "a name for a term over variables");
+            return Err(error.with_help("write the term where the name is used"));
+        } else if self.shared.contains_key(name.text) {
+            self.remarks.warn(shadowed(name));
+        }
+        self.constants.insert(name.text, value);
+        Ok(())
+    }
+
+    fn is_setting(&self, target: &str, value: &str) -> bool {
+        let is_defined = |name| self.system_names.contains_key(name) || self.questions.knows(name);
+        let is_plain = matches!(value, "" | "true" | "false")
+            || value.starts_with(|first: char| first.is_ascii_digit())
+            || self.constants.contains_key(value);
+        Settings::reserves(target) || (is_plain && !is_defined(value) && !is_defined(target))
+    }
+
+    /// What follows `target =`.
     fn assignment(&mut self, cursor: &mut Cursor<'a>, target: Name<'a>) -> Result<(), Diagnostic> {
-        let word = cursor.run(&[]);
-        let setting = matches!(word, "" | "true" | "false")
-            || word.starts_with(|first: char| first.is_ascii_digit())
-            || self.constants.contains_key(word);
-        let is_defined = |name| self.systems.contains_key(name) || self.questions.knows(name);
-        if setting && !is_defined(word) && !is_defined(target.text) {
-            // It tunes another tool's algorithm, and no verdict depends on it.
-            return skip_statement(cursor).map(drop);
+        if self.is_setting(target.text, cursor.run(&[])) {
+            return self.settings.read(cursor, target, &mut self.remarks);
         }
         let source = cursor.name("a name", &[])?;
         let region = if cursor.peek() == b'(' {
             return Err(lacking(WITHOUT_OWNER.check(source)?));
         } else if cursor.eat(".") {
-            self.computed(cursor, source)?
-        } else if self.questions.knows(source.text) {
+            match self.is_region(source, cursor) {
+                true => self.derived(cursor, source)?,
+                false => self.computed(cursor, source)?,
+            }
+        } else if self.questions.knows(source.text) && cursor.peek() != b'&' {
             self.questions.copy(source)?
         } else {
             let mut system = self.system(source)?;
             while cursor.eat("&") {
                 let name = cursor.name("the name of an automaton", &[])?;
-                let more = self.system(name)?;
-                let named = |at: &usize| &self.automata[*at].component.name;
-                let present = |new: &&String| system.iter().any(|old| named(old) == *new);
-                if let Some(twice) = more.iter().map(named).find(present) {
-                    let message = format!("`{twice}` is composed with itself");
-                    return Err(Diagnostic::error(name.span, message));
-                }
-                system.extend(more);
+                let recipe = Recipe::Composed(system, self.system(name)?, name.span);
+                system = self.systems.add(recipe);
             }
             self.define(target.text, system);
             return Ok(());
         };
-        self.systems.remove(target.text);
         self.questions.store(target.text, region);
         Ok(())
     }
 
-    fn system(&self, name: Name) -> Result<System, Diagnostic> {
-        self.systems.get(name.text).cloned().ok_or_else(|| {
+    pub fn system(&self, name: Name) -> Result<SystemId, Diagnostic> {
+        self.system_names.get(name.text).copied().ok_or_else(|| {
             Diagnostic::error(name.span, format!("unknown automaton `{}`", name.text))
-                .suggesting(name.text, self.systems.keys().copied())
+                .suggesting(name.text, self.system_names.keys().copied())
         })
     }
 
-    /// The region after `owner.`
-    fn computed(&mut self, cursor: &mut Cursor<'a>, owner: Name) -> Result<Region, Diagnostic> {
-        if self.questions.knows(owner.text) {
-            return self.derived(cursor, owner);
-        }
-        let system = self.system(owner)?;
-        if cursor.eat("{") {
-            let start = cursor.position();
-            let members = || system.iter().map(|at| &self.automata[*at]);
-            let locations: Vec<VarId> = members().map(|one| one.component.location).collect();
-            let variables = members().flat_map(|one| one.variables.clone()).collect();
-            let formula = match cursor.peek() {
-                b'}' => Expr::bool(false),
-                _ => self.states(cursor, &locations, &variables)?,
-            };
-            let span = cursor.since(start);
-            cursor.expect("}")?;
-            return Ok(Region::written(system, formula, span));
-        }
-        let method = OF_SYSTEMS.check(cursor.name("a command or `{`", &[])?)?;
-        let reachable = Region::reachable(system, method.span);
-        match method.text {
-            "reachable" => {}
-            "is_reachable" | "is_reachable_fb" => {
-                self.questions.aim(&reachable, argument(cursor)?)?;
-            }
-            // Whatever else is computed from a system may come from its reachable states.
-            _ => return skip_statement(cursor).map(|_| reachable.obscured(lacking(method))),
-        }
-        Ok(reachable)
+    /// Whether `owner` is a region. If it is a system too, the command that comes next decides.
+    fn is_region(&self, owner: Name, cursor: &Cursor) -> bool {
+        self.questions.knows(owner.text)
+            && (!self.system_names.contains_key(owner.text) || OF_REGIONS.lists(cursor.run(&[])))
     }
 
     /// The region that a command computes from the region `owner`.
@@ -187,102 +172,57 @@ impl<'a> Script<'a> {
             let error =
                 Diagnostic::error(method.span, format!("`{}` gives no region", method.text));
             return Err(error.with_help("write it as a statement of its own"));
+        } else if method.text == "merge_splitted" {
+            // It joins the parts of partitioned locations, and hydd partitions none.
+            return self.questions.copy(owner);
         }
-        let arguments = skip_statement(cursor)?;
+        let arguments = self.skip(cursor)?;
         self.questions.derive(owner, &arguments, lacking(method))
     }
 
-    /// Reads `pattern & formula, ...` over the components with these location variables.
-    pub fn states(
-        &mut self,
-        cursor: &mut Cursor<'a>,
-        locations: &[VarId],
-        variables: &FxHashMap<&'a str, VarId>,
-    ) -> Result<Expr, Diagnostic> {
-        let visible = Visible {
-            variables,
-            constants: &self.constants,
-        };
-        let mut formulas = Formulas::new(&visible);
-        let named = |id: &VarId| match &self.variables[*id].ty {
-            Type::Enum(enumeration) => (*id, enumeration.labels.as_slice()),
-            _ => (*id, &[][..]),
-        };
-        let components: Vec<(VarId, &[String])> = locations.iter().map(named).collect();
-        let mut cases = Vec::new();
-        while cases.is_empty() || cursor.eat(",") {
-            let pattern = cursor.name("a location or a pattern", &['~', '$', '?'])?;
-            let places = matching(pattern.text, &components);
-            if places.as_bool() == Some(false) {
-                self.warnings.push(unmatched(pattern, &components)?);
-            }
-            let constrained = cursor.eat("&&") || cursor.eat("&");
-            cases.push(match constrained {
-                true => places.and(&formulas.condition(cursor)?),
-                false => places,
-            });
+    /// The statement after `owner.`
+    fn command(&mut self, cursor: &mut Cursor<'a>, owner: Name<'a>) -> Result<(), Diagnostic> {
+        if self.is_region(owner, cursor) {
+            return self.region_command(cursor, owner);
+        } else if self.system_names.contains_key(owner.text) {
+            return self.system_command(cursor, owner);
         }
-        self.nonlinear.append(&mut formulas.nonlinear);
-        Ok(Expr::any(cases))
+        let message = format!("unknown region or automaton `{}`", owner.text);
+        let known = self.system_names.keys().copied();
+        let known = known.chain(self.questions.names());
+        Err(Diagnostic::error(owner.span, message).suggesting(owner.text, known))
     }
 
-    /// The statement after `owner.`, where that is a region.
     fn region_command(&mut self, cursor: &mut Cursor<'a>, owner: Name) -> Result<(), Diagnostic> {
         let method = OF_REGIONS.read(cursor)?;
         match method.text {
-            "intersection_assign" => self.questions.meet(owner, argument(cursor)?, false),
-            "difference_assign" => self.questions.meet(owner, argument(cursor)?, true),
+            "intersection_assign" | "difference_assign" => {
+                let (other, complement) = (argument(cursor)?, method.text == "difference_assign");
+                self.compare_patterns(owner, other);
+                self.questions.meet(owner, other, complement)
+            }
             "is_intersecting" => self.questions.compare(owner, argument(cursor)?, false),
             "contains" => self.questions.compare(argument(cursor)?, owner, true),
-            "is_empty" => skip_statement(cursor).and_then(|_| self.questions.test(owner)),
+            "is_empty" => self.skip(cursor).and_then(|_| self.questions.test(owner)),
             _ if commands::shows(method) => {
-                skip_statement(cursor).and_then(|_| self.questions.observe(owner))
+                self.skip(cursor)?;
+                self.questions.observe(owner)
             }
             _ => {
-                let arguments = skip_statement(cursor)?;
+                let arguments = self.skip(cursor)?;
                 self.questions.obscure(owner, &arguments, lacking(method))
             }
         }
     }
 
-    /// The statement after `owner.`
-    fn command(&mut self, cursor: &mut Cursor<'a>, owner: Name<'a>) -> Result<(), Diagnostic> {
-        if self.questions.knows(owner.text) {
-            return self.region_command(cursor, owner);
-        } else if !self.systems.contains_key(owner.text) {
-            let message = format!("unknown region or automaton `{}`", owner.text);
-            let known = self.systems.keys().copied().chain(self.questions.names());
-            return Err(Diagnostic::error(owner.span, message).suggesting(owner.text, known));
-        }
-        let method = OF_SYSTEMS.read(cursor)?;
-        let tunes = method.text.starts_with("set_") || method.text.starts_with("refine_");
-        match method.text {
-            "is_reachable" | "is_reachable_fb" => {
-                let reachable = Region::reachable(self.system(owner)?, method.span);
-                self.questions.aim(&reachable, argument(cursor)?)
-            }
-            // A fresh label only marks the cuts of a partition; one in use would block its users.
-            "add_label" => match self.label_ids.contains_key(argument(cursor)?.text) {
-                true => Err(lacking(method)),
-                false => Ok(()),
-            },
-            _ if tunes || commands::shows(method) => skip_statement(cursor).map(drop),
-            "reachable" => Ok(()),
-            _ => Err(lacking(method)),
+    /// PHAVer combines two written regions pattern by pattern, and sees only that one pattern
+    /// matches the whole text of another.
+    fn compare_patterns(&mut self, one: Name, other: Name) {
+        if self.questions.has_wildcards(one) && self.questions.has_wildcards(other) {
+            let message = "PHAVer misses the locations that two overlapping patterns share";
+            let help = "hydd does not; combine each region with the reachable states instead";
+            self.remarks
+                .warn(Diagnostic::warning(other.span, message).with_help(help));
         }
     }
-}
-
-/// A misspelt location would make every model safe, so it is an error. A pattern may well be
-/// shared by models of several sizes, and gets a warning.
-fn unmatched(pattern: Name, components: &[(VarId, &[String])]) -> Result<Diagnostic, Diagnostic> {
-    let message = format!("no location matches `{}`", pattern.text);
-    if pattern.text.contains(['$', '?']) {
-        return Ok(Diagnostic::warning(pattern.span, message));
-    }
-    let error = Diagnostic::error(pattern.span, message);
-    Err(match components {
-        [(_, names)] => error.suggesting(pattern.text, names.iter().map(String::as_str)),
-        _ => error.with_help("a composed location is named `a~b~c`, and `$` matches any text"),
-    })
 }

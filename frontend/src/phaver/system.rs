@@ -1,10 +1,17 @@
 //! From a finished script to the network that it asks about.
 
-use hydd_model::{Expr, Network, Node, Property, Relaxation, SourceId, Span, VarId, Variables};
+use std::rc::Rc;
+
+use hydd_model::{Expr, Network, Node, Property, SourceId, Span, VarId, Variables};
+use rustc_hash::FxHashMap;
 
 use super::automaton::Automaton;
+use super::composition::System;
+use super::region::Region;
 use super::script::Script;
-use crate::automata::{Names, never, rewrite, settle};
+use crate::automata::{
+    Bystanders, Enabled, Interface, Names, Remarks, add_urgency, frame, never, rewrite, settle,
+};
 use crate::{Diagnostic, Sources};
 
 pub(super) fn assemble(
@@ -13,7 +20,7 @@ pub(super) fn assemble(
     file: SourceId,
     warnings: &mut Vec<Diagnostic>,
 ) -> Result<(Network, Names), Diagnostic> {
-    let Some((name, latest)) = script.latest else {
+    let Some(name) = script.latest else {
         let start = Span {
             source: file,
             start: 0,
@@ -21,65 +28,111 @@ pub(super) fn assemble(
         };
         return Err(Diagnostic::error(start, "there is no automaton"));
     };
-    let questions = script.questions.finish();
-    let system = questions.first().map_or(&latest, |first| &first.system);
-    if let Some(other) = questions.iter().find(|other| other.system != *system) {
-        let message = "questions about several systems in one script";
-        return Err(Diagnostic::unsupported(other.origin, message));
+    let questions = std::mem::take(&mut script.questions).finish()?;
+    let system = match questions.first() {
+        Some(first) => Rc::clone(&first.system),
+        None => script.written_out(script.system_names[name])?,
+    };
+    system.alteration.clone().map_or(Ok(()), Err)?;
+    let property = |bad| property(bad, &script.variables, sources);
+    let mut network = Network {
+        properties: questions.iter().map(property).collect(),
+        variables: script.variables,
+        labels: script.labels,
+        initial: system.initial.clone(),
+        ..Network::default()
+    };
+    let mut remarks = script.remarks;
+    let members = members(script.systems.automata, &system);
+    let used = used_variables(&members, network.variables.len());
+    compose(&mut network, members, &mut remarks);
+    if used.contains(&false) {
+        let terms = remarks.nonlinear.iter_mut().map(|(term, _)| term);
+        keep_only(&mut network, &used, terms.collect());
     }
-    let mut automata: Vec<Option<Automaton>> = script.automata.into_iter().map(Some).collect();
-    let members: Vec<Automaton> = system.iter().flat_map(|at| automata[*at].take()).collect();
-    let mut used = vec![false; script.variables.len()];
-    for member in &members {
-        for id in member
-            .variables
-            .values()
-            .chain([&member.component.location])
-        {
-            used[id.index()] = true;
-        }
-    }
-    let parameters = members.iter().flat_map(|member| &member.parameters);
-    let mut constants: Vec<VarId> = parameters.copied().collect();
-    constants.sort_unstable();
-    constants.dedup();
-    let properties = questions.iter().map(|bad| match bad.span {
+    settle(&mut network, remarks, warnings);
+    add_urgency(&mut network, Enabled::BySuccessor)?;
+    let names = names(name, &network, script.constants);
+    Ok((network, names))
+}
+
+fn property(bad: &Region, variables: &Variables, sources: &Sources) -> Property {
+    match bad.span {
         Some(span) => never(&bad.formula, span, sources),
         None => Property {
-            text: (!&bad.formula).text(&script.variables),
+            text: (!&bad.formula).text(variables),
             holds: !&bad.formula,
             span: Some(bad.origin),
         },
-    });
-    let mut network = Network {
-        properties: properties.collect(),
-        variables: script.variables,
-        constants,
-        labels: script.labels,
-        initial: Expr::all(members.iter().map(|member| member.initial.clone())),
-        components: members.into_iter().map(|member| member.component).collect(),
-        relaxation: Relaxation::default(),
-    };
-    if used.contains(&false) {
-        let terms = script.nonlinear.iter_mut().map(|(term, _)| term);
-        keep_only(&mut network, &used, terms.collect());
     }
-    warnings.append(&mut script.warnings);
-    settle(&mut network, script.nonlinear, warnings);
+}
 
-    let mut names = Names::within(name);
-    names.add_instances(&network);
+/// The automata of `system`, as its commands and settings have left them.
+fn members<'a>(mut automata: Vec<Automaton<'a>>, system: &System) -> Vec<Automaton<'a>> {
+    for &(member, label) in &system.idle_labels {
+        let labels = &mut automata[member].component.labels;
+        labels.push(label);
+        labels.sort_unstable();
+        labels.dedup();
+    }
+    if !system.time_passes {
+        let locations = automata
+            .iter_mut()
+            .flat_map(|own| &mut own.component.locations);
+        locations.for_each(|location| location.flow = Expr::bool(false));
+    }
+    let mut automata: Vec<Option<Automaton>> = automata.into_iter().map(Some).collect();
+    let members = system.members.iter();
+    members.flat_map(|at| automata[*at].take()).collect()
+}
+
+/// For each of `count` variables, whether one of `members` has it.
+fn used_variables(members: &[Automaton], count: usize) -> Vec<bool> {
+    let mut used = vec![false; count];
+    for member in members {
+        let own = member.variables.values();
+        for id in own.chain([&member.component.location]) {
+            used[id.index()] = true;
+        }
+    }
+    used
+}
+
+fn compose(network: &mut Network, members: Vec<Automaton>, remarks: &mut Remarks) {
+    let mut interfaces: Vec<Interface> = Vec::new();
+    for member in members {
+        network.constants.extend(member.parameters);
+        network.components.push(member.component);
+        interfaces.push(member.interface);
+    }
+    network.constants.sort_unstable();
+    network.constants.dedup();
+    for id in frame(network, &interfaces, Bystanders::Keep, remarks) {
+        let variable = &network.variables[id];
+        let message = format!(
+            "nothing controls `{}`, so a jump may give it any value",
+            variable.name
+        );
+        let help = "PHAVerLite keeps it in a jump whose assignments are plain ones";
+        remarks.warn(Diagnostic::warning(variable.span, message).with_help(help));
+    }
+}
+
+/// What options call the parts of `network`. There a variable goes before a constant of its name.
+fn names(system: &str, network: &Network, mut constants: FxHashMap<&str, Expr>) -> Names {
+    let mut names = Names::within(system);
+    names.add_instances(network);
     let variables = network.variables.iter();
     for (id, variable) in variables.filter(|(_, variable)| !variable.name.starts_with("loc(")) {
-        script.constants.remove(variable.name.as_str());
+        constants.remove(variable.name.as_str());
         names.add_value(variable.name.clone(), Expr::var(id));
     }
-    let mut constants: Vec<_> = script.constants.into_iter().collect();
+    let mut constants: Vec<_> = constants.into_iter().collect();
     constants.sort_unstable_by_key(|(name, _)| *name);
     for (name, value) in constants {
         names.add_value(name.to_owned(), value);
     }
-    Ok((network, names))
+    names
 }
 
 /// Drops the variables of the automata that are no part of the system. The order of the others

@@ -2,11 +2,12 @@
 
 use hydd_model::{Explicit, Expr, Machine, Region};
 
+use super::keywords::KEYWORDS;
 use crate::writing::{Spelling, Written, comment};
 
 /// Writes `explicit`, with `notes` at the top.
 pub fn phaver(explicit: &Explicit, notes: &[String]) -> Written {
-    let mut spelling = Spelling::new(explicit);
+    let mut spelling = Spelling::new(explicit, KEYWORDS);
     let lines = comment(notes, &spelling.names.renamings);
     let mut text: String = lines.iter().map(|line| format!("// {line}\n")).collect();
     for (index, machine) in explicit.machines.iter().enumerate() {
@@ -75,7 +76,7 @@ fn body(
         })
         .collect();
     for edge in &machine.edges {
-        // PHAVer lets a variable that `do` leaves out take any value.
+        // PHAVerLite refuses a `do` that leaves out a controlled variable.
         let kept = (machine.variables.iter()).filter(|id| !edge.assigned.contains(id));
         let kept = kept.map(|id| Expr::next(*id).equals(&Expr::var(*id)));
         let relation: Vec<Expr> = edge.assignment.iter().cloned().chain(kept).collect();

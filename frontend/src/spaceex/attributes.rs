@@ -5,12 +5,20 @@ use super::xml::Element;
 use crate::{Diagnostic, closest};
 
 /// Those that SpaceEx's editor writes, and that no verdict depends on.
-const INERT: [&str; 6] = ["x", "y", "width", "height", "bezier", "controlled"];
+const INERT: [&str; 6] = ["x", "y", "width", "height", "bezier", "placement"];
 
 fn meaningful(tag: &str) -> Option<&'static [&'static str]> {
     Some(match tag {
         "component" => &["id"],
-        "param" => &["name", "type", "local", "dynamics", "d1", "d2"],
+        "param" => &[
+            "name",
+            "type",
+            "local",
+            "dynamics",
+            "controlled",
+            "d1",
+            "d2",
+        ],
         "location" => &["id", "name"],
         "transition" => &["source", "target", "asap", "timedriven", "priority"],
         "bind" => &["component", "as"],

@@ -8,32 +8,31 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::instances::{Bindings, Builder};
 use super::xml::Element;
 use crate::Diagnostic;
-use crate::automata::{Cursor, Formulas, Nonlinear, Primes, location_variable};
+use crate::automata::{Cursor, Formulas, Primes, Remarks, Tool, location_variable};
 
 /// Reads all of `text`, the text of `element`, and moves what is said of it to its place in the file.
 pub(super) fn read_text<'t, 'v, T>(
     element: Element,
     text: &'t str,
     formulas: &mut Formulas<'t, 'v>,
-    nonlinear: &mut Vec<Nonlinear>,
+    remarks: &mut Remarks,
     read: impl FnOnce(&mut Formulas<'t, 'v>, &mut Cursor<'t>) -> Result<T, Diagnostic>,
 ) -> Result<T, Diagnostic> {
-    let mut cursor = Cursor::new(text, 0, element.source);
+    let mut cursor = Cursor::new(Tool::SpaceEx, text, 0, element.source);
     let result = read(formulas, &mut cursor).and_then(|found| match cursor.at_end() {
         true => Ok(found),
         false => Err(cursor.unexpected("an operator")),
     });
-    // Finding a place takes a pass over the text.
-    let terms = formulas.nonlinear.drain(..).take(crate::limits::ERRORS);
-    nonlinear.extend(terms.map(|(term, span)| (term, element.locate(span))));
+    formulas.remarks.relocate(|span| element.locate(span));
+    remarks.append(&mut formulas.remarks);
     result.map_err(|error| Diagnostic {
         span: error.span.map(|span| element.locate(span)),
         ..error
     })
 }
 
-struct Instance<'r, 'a, 'w> {
-    builder: &'r mut Builder<'a, 'w>,
+struct Instance<'r, 'a> {
+    builder: &'r mut Builder<'a>,
     bindings: &'r Bindings<'a>,
     formulas: Formulas<'a, 'r>,
     /// The locations by their `id`.
@@ -42,7 +41,7 @@ struct Instance<'r, 'a, 'w> {
 
 /// Adds the instance `name` of `definition`, which is made at `span`, to the network.
 pub(super) fn add<'a>(
-    builder: &mut Builder<'a, '_>,
+    builder: &mut Builder<'a>,
     definition: Element<'a>,
     name: &str,
     span: Span,
@@ -76,7 +75,7 @@ pub(super) fn add<'a>(
     let mut labels: Vec<LabelId> = bindings.labels.values().copied().collect();
     labels.sort_unstable();
     labels.dedup();
-    let network = &mut builder.network;
+    let network = &mut builder.flat.network;
     let location = location_variable(name, names, span);
     network.components.push(Component {
         name: name.to_owned(),
@@ -88,7 +87,7 @@ pub(super) fn add<'a>(
     Ok(())
 }
 
-impl<'a> Instance<'_, 'a, '_> {
+impl<'a> Instance<'_, 'a> {
     fn location(&mut self, element: Element<'a>) -> Result<Location, Diagnostic> {
         element.check_children(&["invariant", "flow"])?;
         Ok(Location {
@@ -109,7 +108,10 @@ impl<'a> Instance<'_, 'a, '_> {
             .is_some_and(|rank| rank != "1")
         {
             let message = "priorities are ignored: any enabled transition may be taken";
-            self.builder.warn(Diagnostic::warning(span, message));
+            self.builder
+                .flat
+                .remarks
+                .warn(Diagnostic::warning(span, message));
         }
         let [source, target] = ["source", "target"].map(|end| {
             let id = element.required(end)?;
@@ -124,10 +126,13 @@ impl<'a> Instance<'_, 'a, '_> {
                 name => label = Some(self.bindings.label(name, child)?),
             }
         }
-        let (assignment, assigned) = self.relation(element, "assignment", Primes::Assignment)?;
+        let (assignment, assigned) = self.relation(element, "assignment", Primes::Next)?;
         if assigned.is_empty() && matches!(assignment.node(), Node::Compare(..) | Node::And(_)) {
             let warning = Diagnostic::warning(span, "this assignment only tests current values");
-            self.builder.warn(warning.with_help("assign with `x := e`"));
+            self.builder
+                .flat
+                .remarks
+                .warn(warning.with_help("assign with `x := e`"));
         }
         Ok(Transition {
             source: source?,
@@ -160,14 +165,17 @@ impl<'a> Instance<'_, 'a, '_> {
         let mut found: Option<(Expr, Vec<VarId>)> = None;
         for child in parent.all(tag) {
             child.check_children(&[])?;
-            let nonlinear = &mut self.builder.nonlinear;
+            let remarks = &mut self.builder.flat.remarks;
+            if found.is_some() || child.has_text_after_comment() {
+                remarks.warn(partly_read(child, found.is_some()));
+            }
             let (mut formula, mut assigned) = match child.text() {
                 Cow::Borrowed(text) => {
-                    read_text(child, text, &mut self.formulas, nonlinear, whole(primes))?
+                    read_text(child, text, &mut self.formulas, remarks, whole(primes))?
                 }
                 Cow::Owned(text) => {
                     let formulas = &mut Formulas::new(self.bindings);
-                    read_text(child, &text, formulas, nonlinear, whole(primes))?
+                    read_text(child, &text, formulas, remarks, whole(primes))?
                 }
             };
             if let Some((earlier, more)) = found {
@@ -180,4 +188,14 @@ impl<'a> Instance<'_, 'a, '_> {
         }
         Ok(found.unwrap_or_else(|| (Expr::bool(true), Vec::new())))
     }
+}
+
+/// The warning for an element that is repeated, or that has text after a comment.
+fn partly_read(element: Element, is_repeated: bool) -> Diagnostic {
+    let tag = element.tag();
+    let message = match is_repeated {
+        true => format!("every <{tag}> counts here, and SpaceEx reads only the last"),
+        false => format!("all of this <{tag}> counts, and SpaceEx reads nothing after a comment"),
+    };
+    Diagnostic::warning(element.span(), message)
 }

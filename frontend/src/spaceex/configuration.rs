@@ -3,8 +3,8 @@
 
 use hydd_model::{SourceId, Span};
 
-use crate::automata::{Cursor, plain_spelling};
-use crate::{Diagnostic, closest};
+use crate::automata::{Cursor, Tool, plain_spelling};
+use crate::{Diagnostic, closest, decode};
 
 /// Where the values are, without their quotes. An empty value is no value.
 #[derive(Default)]
@@ -16,9 +16,20 @@ pub(super) struct Configuration {
 
 const KEYS: [&str; 3] = ["system", "initially", "forbidden"];
 
+/// Whether `bytes` are a configuration of SpaceEx. PHAVer scripts have the same extension, and each
+/// of their statements ends with a semicolon.
+pub fn is_spaceex_configuration(bytes: &[u8]) -> bool {
+    let text = decode(bytes);
+    let ends_statement = |line: &str| {
+        let code = line.split('#').next().unwrap_or_default();
+        code.split('"').step_by(2).any(|part| part.contains(';'))
+    };
+    !text.lines().any(ends_statement) && text.lines().any(starts_entry)
+}
+
 pub(super) fn read(text: &str, source: SourceId) -> Result<Configuration, Diagnostic> {
     let mut values = [None; 3];
-    let mut cursor = Cursor::new(text, 0, source);
+    let mut cursor = Cursor::new(Tool::SpaceEx, text, 0, source);
     while !cursor.at_end() {
         if cursor.peek() == b'[' {
             cursor.advance(line(cursor.rest()).len());
@@ -42,15 +53,20 @@ pub(super) fn read(text: &str, source: SourceId) -> Result<Configuration, Diagno
                 (start..end, end)
             }
         };
-        cursor = Cursor::new(text, end, source);
+        cursor = Cursor::new(Tool::SpaceEx, text, end, source);
         let Some(slot) = known else {
             if closest(key.text, KEYS).is_some() {
                 let error = Diagnostic::error(key.span, format!("unknown key `{}`", key.text));
                 return Err(error.suggesting(key.text, KEYS));
             }
+            if key.text == "additional-options" && sets_key(&text[inner]) {
+                let message = "the system or its states among the `additional-options`";
+                let error = Diagnostic::unsupported(key.span, message);
+                return Err(error.with_help("give them their own keys"));
+            }
             continue;
         };
-        let mut value = Cursor::new(&text[..inner.end], inner.start, source);
+        let mut value = Cursor::new(Tool::SpaceEx, &text[..inner.end], inner.start, source);
         let span = (!value.at_end()).then(|| value.advance(value.rest().len()).span);
         if values[slot].is_some() && span.is_some() {
             let message = format!("`{}` is given twice", key.text);
@@ -63,6 +79,14 @@ pub(super) fn read(text: &str, source: SourceId) -> Result<Configuration, Diagno
         system,
         initially,
         forbidden,
+    })
+}
+
+/// Whether these options of SpaceEx's command line set one of [`KEYS`].
+fn sets_key(options: &str) -> bool {
+    options.split([' ', '\t', '=']).any(|word| {
+        let long = word.strip_prefix("--");
+        word == "-i" || long.is_some_and(|key| KEYS.contains(&key))
     })
 }
 

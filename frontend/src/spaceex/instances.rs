@@ -2,21 +2,25 @@
 //!
 //! A parameter that a bind does not map belongs to its instance alone, and is named by its path.
 
-use hydd_model::{Expr, LabelId, Network, Relaxation, Span, Variables};
+use std::ops::Range;
+
+use hydd_model::{Expr, LabelId, Network, Span};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::component::{self, read_text};
+use super::parameter::{Real, is_controlled};
 use super::xml::Element;
 use super::{attributes, expansion};
-use crate::automata::{Formulas, Names, Nonlinear, Vocabulary, real_variable};
+use crate::Diagnostic;
+use crate::automata::{Formulas, Interface, Names, Remarks, Vocabulary, real_variable};
 use crate::syntax::Name;
-use crate::{Diagnostic, limits};
 
 /// What the parameters of one instance stand for.
 #[derive(Default)]
 pub(super) struct Bindings<'a> {
     values: FxHashMap<&'a str, Expr>,
     pub labels: FxHashMap<&'a str, LabelId>,
+    interface: Interface,
 }
 
 impl Vocabulary for Bindings<'_> {
@@ -28,12 +32,20 @@ impl Vocabulary for Bindings<'_> {
     }
 }
 
-pub(super) struct Builder<'a, 'w> {
-    definitions: FxHashMap<&'a str, Element<'a>>,
+/// The instances of a system, before anything is said of what their jumps keep.
+pub(super) struct Flattened {
     pub network: Network,
-    names: Names,
-    pub nonlinear: Vec<Nonlinear>,
-    warnings: &'w mut Vec<Diagnostic>,
+    pub names: Names,
+    /// One per component of the network.
+    pub interfaces: Vec<Interface>,
+    /// For each bind, the components of its network up to and including its own.
+    pub groups: Vec<Range<usize>>,
+    pub remarks: Remarks,
+}
+
+pub(super) struct Builder<'a> {
+    definitions: FxHashMap<&'a str, Element<'a>>,
+    pub flat: Flattened,
 }
 
 /// The instance that a bind makes, as its parent sees it.
@@ -42,18 +54,17 @@ struct Site<'s, 'a> {
     parent: &'s Bindings<'a>,
 }
 
-impl<'a, 'w> Builder<'a, 'w> {
-    /// The network called `system`, or else the last component that no other binds.
+impl<'a> Builder<'a> {
+    /// The instances of the component that `system` names, or else of the default one.
     pub fn build(
         root: Element<'a>,
         system: Option<(String, Span)>,
-        warnings: &'w mut Vec<Diagnostic>,
-    ) -> Result<(Network, Names, Vec<Nonlinear>), Diagnostic> {
+    ) -> Result<Flattened, Diagnostic> {
         if root.tag() != "sspaceex" {
             return Err(root.error(format!("expected <sspaceex>, found <{}>", root.tag())));
         }
         root.check_children(&["component"])?;
-        warnings.extend(attributes::check(root)?);
+        let stray = attributes::check(root)?;
         let mut definitions = FxHashMap::default();
         for component in root.all("component") {
             let id = component.required("id")?;
@@ -61,38 +72,29 @@ impl<'a, 'w> Builder<'a, 'w> {
                 return Err(component.error(format!("the component `{id}` is defined twice")));
             }
         }
-        let top = match system {
-            Some((id, span)) => find(&definitions, &id, span)?,
-            None => outermost(root)?,
+        let top = match (system, definitions.get("system")) {
+            (Some((id, span)), _) => find(&definitions, &id, span)?,
+            (None, Some(default)) => *default,
+            (None, None) => outermost(root)?,
         };
         expansion::check(&definitions, top)?;
-        let mut builder = Builder {
-            definitions,
-            network: Network {
-                variables: Variables::default(),
-                constants: Vec::new(),
-                labels: Vec::new(),
-                components: Vec::new(),
-                initial: Expr::bool(true),
-                relaxation: Relaxation::default(),
-                properties: Vec::new(),
-            },
+        let mut flat = Flattened {
+            network: Network::default(),
             names: Names::within(top.required("id")?),
-            nonlinear: Vec::new(),
-            warnings,
+            interfaces: Vec::new(),
+            groups: Vec::new(),
+            remarks: Remarks::default(),
         };
+        stray.into_iter().for_each(|own| flat.remarks.warn(own));
+        let mut builder = Builder { definitions, flat };
         builder.instantiate(top, "", None)?;
-        builder.network.constants.sort_unstable();
-        builder.network.constants.dedup();
-        builder.names.add_instances(&builder.network);
-        Ok((builder.network, builder.names, builder.nonlinear))
+        let mut flat = builder.flat;
+        flat.names.add_instances(&flat.network);
+        Ok(flat)
     }
 
-    /// Once for each place, however many instances it has.
-    pub fn warn(&mut self, warning: Diagnostic) {
-        if self.warnings.len() < limits::ERRORS && !self.warnings.contains(&warning) {
-            self.warnings.push(warning);
-        }
+    fn warn(&mut self, span: Span, message: String) {
+        self.flat.remarks.warn(Diagnostic::warning(span, message));
     }
 
     /// `path` is empty for the system, and else ends with a dot.
@@ -109,12 +111,14 @@ impl<'a, 'w> Builder<'a, 'w> {
         let automaton = definition.all("location").next();
         let Some(first) = definition.all("bind").next() else {
             let name = path.strip_suffix('.').unwrap_or(id);
-            return component::add(self, definition, name, place.span(), &bindings);
+            component::add(self, definition, name, place.span(), &bindings)?;
+            self.flat.interfaces.push(bindings.interface);
+            return Ok(());
         };
         if automaton.is_some() {
             return Err(first.error("a component has either locations or binds"));
         }
-        let mut seen = FxHashSet::default();
+        let (mut seen, start) = (FxHashSet::default(), self.flat.interfaces.len());
         for bind in definition.all("bind") {
             bind.check_children(&["map"])?;
             let name = bind.required("as")?;
@@ -128,6 +132,7 @@ impl<'a, 'w> Builder<'a, 'w> {
                 &format!("{path}{name}."),
                 Some(Site { bind, parent }),
             )?;
+            self.flat.groups.push(start..self.flat.interfaces.len());
         }
         Ok(())
     }
@@ -159,7 +164,7 @@ impl<'a, 'w> Builder<'a, 'w> {
             {
                 let message =
                     format!("`{name}` is not mapped, so it is not the network's `{name}`");
-                self.warn(Diagnostic::warning(site.bind.span(), message));
+                self.warn(site.bind.span(), message);
             }
             let mapped = map.zip(site.as_ref().map(|site| site.parent));
             let full = format!("{path}{name}");
@@ -167,6 +172,10 @@ impl<'a, 'w> Builder<'a, 'w> {
                 bindings.labels.insert(name, self.label(full, mapped)?);
             } else {
                 let value = self.real(parameter, full, mapped)?;
+                match is_controlled(parameter)? {
+                    true => bindings.interface.controlled.extend(value.as_variable()),
+                    false => bindings.interface.inputs.extend(value.as_variable()),
+                }
                 bindings.values.insert(name, value);
             }
         }
@@ -187,8 +196,9 @@ impl<'a, 'w> Builder<'a, 'w> {
         mapped: Option<(Element, &Bindings)>,
     ) -> Result<LabelId, Diagnostic> {
         let Some((map, parent)) = mapped else {
-            self.network.labels.push(name);
-            return Ok(LabelId(self.network.labels.len() as u32 - 1));
+            let labels = &mut self.flat.network.labels;
+            labels.push(name);
+            return Ok(LabelId(labels.len() as u32 - 1));
         };
         parent.label(map.text().trim(), map)
     }
@@ -199,39 +209,45 @@ impl<'a, 'w> Builder<'a, 'w> {
         name: String,
         mapped: Option<(Element<'a>, &Bindings)>,
     ) -> Result<Expr, Diagnostic> {
-        let lacking = |what: &str| Err(Diagnostic::unsupported(parameter.span(), what));
-        match parameter.attribute("type") {
-            Some("real" | "any") | None => {}
-            Some("int") => return lacking("a parameter of type `int`"),
-            Some(other) => {
-                let error = parameter.error(format!("unknown type `{other}`"));
-                return Err(error.suggesting(other, ["real", "label", "int", "any"]));
-            }
-        }
-        let sizes = ["d1", "d2"].map(|size| parameter.attribute(size).unwrap_or("1"));
-        if sizes != ["1", "1"] {
-            return lacking("a parameter that is a vector or a matrix");
-        }
+        let declared = Real::declared(parameter)?;
         let value = match mapped {
-            Some((map, parent)) => {
-                let (text, mut formulas) = (map.text(), Formulas::new(parent));
-                let read = Formulas::value;
-                read_text(map, &text, &mut formulas, &mut self.nonlinear, read)?
-            }
+            Some((map, parent)) => self.mapped(&declared, map, parent)?,
             None => {
-                let variable = real_variable(&name, parameter.span());
-                Expr::var(self.network.variables.declare(variable))
+                let network = &mut self.flat.network;
+                let id = (network.variables).declare(real_variable(&name, parameter.span()));
+                network.constants.extend(declared.is_constant.then_some(id));
+                Expr::var(id)
             }
         };
-        match parameter.attribute("dynamics") {
-            Some("const") => self.network.constants.extend(value.as_variable()),
-            Some("any" | "explicit") | None => {}
-            Some(other) => {
-                let error = parameter.error(format!("unknown dynamics `{other}`"));
-                return Err(error.suggesting(other, ["const", "any", "explicit"]));
+        self.flat.names.add_value(name, value.clone());
+        Ok(value)
+    }
+
+    /// What `map` says that a parameter is. Whether that is constant is for its network to say.
+    fn mapped(
+        &mut self,
+        declared: &Real,
+        map: Element<'a>,
+        parent: &Bindings,
+    ) -> Result<Expr, Diagnostic> {
+        let (text, mut formulas) = (map.text(), Formulas::new(parent));
+        let remarks = &mut self.flat.remarks;
+        let value = read_text(map, &text, &mut formulas, remarks, Formulas::value)?;
+        let network = &self.flat.network;
+        if let Some(id) = value.as_variable().filter(|id| !network.is_constant(*id)) {
+            let (key, outer) = (map.required("key")?, text.trim());
+            if declared.is_constant {
+                let message = format!("`{key}` is not constant, as the network's `{outer}` is not");
+                self.warn(map.span(), message);
+            }
+            if declared.is_controlled && parent.interface.inputs.contains(&id) {
+                let message = format!(
+                    "`{key}` is controlled though the network's `{outer}` is not, \
+                     which SpaceEx refuses"
+                );
+                self.warn(map.span(), message);
             }
         }
-        self.names.add_value(name, value.clone());
         Ok(value)
     }
 }
@@ -261,6 +277,7 @@ pub(super) fn find<'a>(
     })
 }
 
+/// The last component that no other binds.
 fn outermost(root: Element) -> Result<Element, Diagnostic> {
     let binds = root.all("component").flat_map(|outer| outer.all("bind"));
     let bound: FxHashSet<_> = binds.map(|bind| bind.attribute("component")).collect();

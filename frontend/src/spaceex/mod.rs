@@ -6,15 +6,19 @@ mod component;
 mod configuration;
 mod expansion;
 mod instances;
+mod parameter;
 pub(crate) mod write;
 mod xml;
 
 use hydd_model::{Expr, Network, SourceId, Span};
 
-use crate::automata::{Cursor, Formulas, Names, never, settle};
+use crate::automata::{
+    Bystanders, Cursor, Enabled, Formulas, Names, Tool, add_urgency, frame, never, settle,
+};
 use crate::{Diagnostic, Sources};
 use configuration::Configuration;
-use instances::Builder;
+pub use configuration::is_spaceex_configuration;
+use instances::{Builder, Flattened};
 use xml::Element;
 
 pub(crate) fn read(
@@ -31,12 +35,24 @@ pub(crate) fn read(
     };
     let system = keys.system.map(|span| (sources.excerpt(span), span));
     let root = Element::root(&document, model);
-    let (mut network, names, mut nonlinear) = Builder::build(root, system, warnings)?;
+    let Flattened {
+        mut network,
+        names,
+        interfaces,
+        groups,
+        mut remarks,
+    } = Builder::build(root, system)?;
+    frame(
+        &mut network,
+        &interfaces,
+        Bystanders::Yield(&groups),
+        &mut remarks,
+    );
 
     let mut formulas = Formulas::new(&names);
     let mut states = |span: Span| -> Result<Expr, Diagnostic> {
         let text = &sources.text(span.source)[..span.end as usize];
-        let mut cursor = Cursor::new(text, span.start as usize, span.source);
+        let mut cursor = Cursor::new(Tool::SpaceEx, text, span.start as usize, span.source);
         let formula = formulas.condition(&mut cursor)?;
         match cursor.at_end() {
             true => Ok(formula),
@@ -55,7 +71,8 @@ pub(crate) fn read(
         let property = never(&states(span)?, span, sources);
         network.properties.push(property);
     }
-    nonlinear.append(&mut formulas.nonlinear);
-    settle(&mut network, nonlinear, warnings);
+    remarks.append(&mut formulas.remarks);
+    settle(&mut network, remarks, warnings);
+    add_urgency(&mut network, Enabled::ByGuards)?;
     Ok((network, names))
 }

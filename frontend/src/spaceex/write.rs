@@ -9,7 +9,7 @@ const PITCH: (usize, usize) = (380, 240);
 
 /// Writes `explicit`, with `notes` at the top.
 pub fn spaceex(explicit: &Explicit, notes: &[String]) -> Written {
-    let spelling = Spelling::new(explicit);
+    let spelling = Spelling::new(explicit, "");
     let mut text = String::from(
         "<?xml version=\"1.0\" encoding=\"utf-8\"?>\n<sspaceex \
          xmlns=\"http://www-verimag.imag.fr/xml-namespaces/sspaceex\" version=\"0.2\" \

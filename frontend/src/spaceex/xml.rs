@@ -240,6 +240,11 @@ impl<'a> Element<'a> {
         }
     }
 
+    pub fn has_text_after_comment(self) -> bool {
+        let mut later = self.node.children().skip_while(|node| !node.is_comment());
+        later.any(|node| node.is_text() && node.text().is_some_and(|own| !own.trim().is_empty()))
+    }
+
     /// The place in the file of `span`, which is a place in [`Element::text`].
     pub fn locate(self, span: Span) -> Span {
         let raw = self.raw();

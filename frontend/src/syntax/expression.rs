@@ -151,6 +151,7 @@ impl<'a> Parser<'a> {
                 self.advance();
                 Kind::Location(self.parenthesised(|parser| match parser.peek() {
                     Token::Close => Ok(""),
+                    Token::Quoted => Ok(parser.advance().text.trim_matches('"')),
                     _ => Ok(parser.name()?.text),
                 })?)
             }

@@ -73,14 +73,14 @@ pub(crate) enum Token {
     End,
 }
 
-/// Takes the rest of a name, whose parts may be joined by dots.
+/// Takes the rest of a name, whose parts may be joined by dots or tildes.
 fn word(lexer: &mut logos::Lexer<Token>) {
     let inner = |character: char| character.is_alphanumeric() || character == '_';
     let rest = lexer.remainder();
     let end = rest
         .char_indices()
         .find(|&(offset, character)| match character {
-            '.' => !rest[offset + 1..].starts_with(inner),
+            '.' | '~' => !rest[offset + 1..].starts_with(inner),
             _ => !inner(character),
         });
     lexer.bump(end.map_or(rest.len(), |(offset, _)| offset));

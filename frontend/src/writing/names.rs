@@ -76,8 +76,10 @@ pub struct Spelling {
 }
 
 impl Spelling {
-    pub fn new(explicit: &Explicit) -> Spelling {
+    /// No name is one of the format's `keywords`, which have spaces between them.
+    pub fn new(explicit: &Explicit, keywords: &str) -> Spelling {
         let (mut names, used) = (Names::default(), explicit.used().collect::<Vec<_>>());
+        (names.taken).extend(keywords.split_whitespace().map(str::to_owned));
         let mut variables = names.variables(&explicit.variables, &used);
         for id in used {
             let variable = &mut variables[id];

@@ -1,0 +1,26 @@
+//! The words that PHAVerLite 0.7 does not take as names.
+
+/// Its keywords, commands and settings, with spaces between them.
+pub(super) const KEYWORDS: &str = "\
+    add_label automaton contains contr_var define difference_assign echo false get_invariants \
+    get_inverse get_parameters initial_states initially input_var intersection_assign \
+    invariant_assign is_empty is_intersecting is_reachable is_reachable_fb loc loc_intersection \
+    loc_union merge_splitted parameter print print_graph project_to reachable \
+    reachable_forward_iter refine_loc_deriv refine_locs remove rename reverse save_con_fp \
+    save_fp_invars save_fp_surface_inv save_gen_fp set_partition_constraints \
+    set_refine_constraints state_var synclabs true unlock_locs unlock_surface_locs when while \
+    who ASAP CONSTRAINT_BITSIZE LIMIT_CONSTRAINTS_METHOD MAINTAIN_BOXED_CCVS MEMORY_MODE \
+    MINIMIZE_FILTER_THRESHOLD PARSER_FIX_DPOST PARTITION_CHECK_TIME_RELEVANCE \
+    PARTITION_CHECK_TIME_RELEVANCE_DURING PARTITION_CHECK_TIME_RELEVANCE_FINAL \
+    PARTITION_CHECK_TRANS_DIMS PARTITION_DERIV_MINANGLE PARTITION_PRIORITIZE_ANGLE \
+    PARTITION_PRIORITIZE_REACH_SPLIT PARTITION_SMALLEST_FIRST POLY_KIND REACH_BITSIZE_TRIGGER \
+    REACH_CHEAP_CONTAINS REACH_CHEAP_CONTAINS_USE_BBOX REACH_CONSTRAINT_LIMIT \
+    REACH_CONSTRAINT_TRIGGER REACH_FB_REFINE_METHOD REACH_MAX_ITER REACH_REPORT_INTERVAL \
+    REACH_STOP_AT_FORB REACH_STOP_USE_CONVEX_HULL_ITER REACH_STOP_USE_CONVEX_HULL_SETTLE \
+    REACH_USE_BBOX REACH_USE_BBOX_ITER REACH_USE_CONSTRAINT_HULL REACH_USE_CONVEX_HULL \
+    REACH_USE_TIME_ELAPSE REFINE_CHECK_TIME_RELEVANCE REFINE_CHECK_TIME_RELEVANCE_DURING \
+    REFINE_CHECK_TIME_RELEVANCE_FINAL REFINE_CHECK_TRANS_DIMS REFINE_DERIVATIVE_METHOD \
+    REFINE_DERIV_MINANGLE REFINE_MAX_CHECKS REFINE_PARTITION_INSIDE REFINE_PRIORITIZE_ANGLE \
+    REFINE_PRIORITIZE_REACH_SPLIT REFINE_SMALLEST_FIRST REFINE_USE_FP REFINE_USE_NEW_SPLIT \
+    SEARCH_METHOD SEARCH_METHOD_TOPSORT_TOKENS SNAPSHOT_INTERVAL TIME_POST_CONE_LAMBDA \
+    TIME_POST_CONE_WIDEN_DELAY TIME_POST_CONE_WIDEN_PRECISION TIME_POST_ITER TP_CONSTRAINT_LIMIT";

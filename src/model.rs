@@ -51,8 +51,8 @@ impl Model {
             return Err(Diagnostic::error(None, message).with_help(help).into());
         }
         let bytes = files::read(path).map_err(about_file)?;
-        let beside = files::configuration_beside(path).filter(|_| format.has_configuration());
-        let Some(second) = options.configuration.as_ref().or(beside.as_ref()) else {
+        let named = options.configuration.clone();
+        let Some(second) = &named.or_else(|| files::configuration_beside(path, format)) else {
             return Model::read((&name, &bytes), Some(path), None, format, options);
         };
         let contents = files::read(second).map_err(about_file)?;

@@ -10,8 +10,8 @@ use std::sync::{Mutex, PoisonError};
 
 use hydd_frontend::Diagnostic;
 
-use super::Shard;
 use super::row::Row;
+use super::{Shard, digest};
 use crate::files;
 
 const PREFIX: &str = "runs";
@@ -60,6 +60,7 @@ impl Journal {
                 )
             })?;
         }
+        digest::recorded(&rows)?;
         rows.sort_by(|one, other| one.key().cmp(&other.key()));
         rows.dedup_by(|one, other| one.key() == other.key());
         Ok(rows)

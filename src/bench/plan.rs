@@ -1,12 +1,11 @@
 //! Which models a sweep runs, and which part of them one machine takes.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use hydd_bench_models::{FAMILIES, Family};
 use hydd_frontend::Diagnostic;
 
 use super::{Series, Variant};
-use crate::files;
 
 const SIZE_MARK: &str = "{n}";
 
@@ -60,29 +59,33 @@ impl Target {
     }
 }
 
-fn path(pattern: &str, size: Option<usize>) -> PathBuf {
+pub(super) fn path(pattern: &str, size: Option<usize>) -> PathBuf {
     pattern
         .replace(SIZE_MARK, &size.unwrap_or(0).to_string())
         .into()
 }
 
+/// What one run reads.
+pub(super) enum Input {
+    File(PathBuf),
+    /// The text of an NBAC program.
+    Generated(String),
+}
+
 impl Curve {
-    /// The file of the model of `size`, which for a family is written in `scratch`.
-    pub fn model(&self, size: Option<usize>, scratch: &Path) -> Result<PathBuf, Diagnostic> {
+    /// The model of `size`.
+    pub(super) fn model(&self, size: Option<usize>) -> Result<Input, Diagnostic> {
         let family = match &self.target {
-            Target::Files(pattern) => return Ok(path(pattern, size)),
+            Target::Files(pattern) => return Ok(Input::File(path(pattern, size))),
             Target::Family(family) => family,
         };
         let variant = hydd_bench_models::Variant {
             faulty: self.series.variant == Some(Variant::Faulty),
             shuffle: self.series.shuffle,
         };
-        let text = family
-            .generate(size.unwrap_or(0), variant)
-            .map_err(|message| Diagnostic::error(None, message))?;
-        let path = scratch.join("model.nbac");
-        std::fs::write(&path, text).map_err(|error| files::cannot_write(&path, error))?;
-        Ok(path)
+        let text = family.generate(size.unwrap_or(0), variant);
+        text.map(Input::Generated)
+            .map_err(|message| Diagnostic::error(None, message))
     }
 }
 

@@ -1,13 +1,13 @@
 //! One run, in a process of its own, so that its memory is its own and a crash costs one row.
 
 use std::fs::File;
-use std::io::{self, BufReader, Seek};
-use std::path::Path;
+use std::io::{self, BufReader, Seek, Write};
 use std::process::{Command, Stdio};
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
 use super::Series;
+use super::plan::Input;
 use super::row::{Answer, Measures};
 use crate::Verdict;
 
@@ -19,14 +19,15 @@ const OVERRUN: f64 = 5.0;
 /// Verifies `model`. Gives nothing if the user interrupted the run, which then measures nothing.
 pub(super) fn verify(
     series: &Series,
-    model: &Path,
+    model: &Input,
     memory_mib: u64,
     stop: &AtomicBool,
 ) -> io::Result<Option<Answer>> {
     // A file and not a pipe, which a long counterexample would fill.
     let mut output = tempfile::tempfile()?;
+    let mut command = command(series, model, memory_mib, output.try_clone()?)?;
     let start = Instant::now();
-    let mut child = command(series, model, memory_mib, output.try_clone()?)?.spawn()?;
+    let mut child = command.spawn()?;
     let mut hung = false;
     let status = loop {
         if let Some(status) = child.try_wait()? {
@@ -56,7 +57,7 @@ pub(super) fn verify(
     }))
 }
 
-fn command(series: &Series, model: &Path, memory_mib: u64, output: File) -> io::Result<Command> {
+fn command(series: &Series, model: &Input, memory_mib: u64, output: File) -> io::Result<Command> {
     let mut command = Command::new(std::env::current_exe()?);
     command
         .args([
@@ -75,10 +76,17 @@ fn command(series: &Series, model: &Path, memory_mib: u64, output: File) -> io::
                 .iter()
                 .map(|property| format!("--safe={property}")),
         )
-        .arg("--")
-        .arg(model)
-        .stdin(Stdio::null())
         .stdout(output)
         .stderr(Stdio::null());
+    match model {
+        Input::File(path) => command.arg("--").arg(path).stdin(Stdio::null()),
+        Input::Generated(text) => {
+            // A file without a name, which nothing can leave behind.
+            let mut file = tempfile::tempfile()?;
+            file.write_all(text.as_bytes())?;
+            file.rewind()?;
+            command.args(["--format", "nbac", "-"]).stdin(file)
+        }
+    };
     Ok(command)
 }

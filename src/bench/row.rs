@@ -37,6 +37,9 @@ pub(crate) struct Row {
     pub size: Option<usize>,
     /// From 1.
     pub repeat: usize,
+    /// Of the text of a file. A family has none, and nor has a run in an older journal.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub digest: Option<String>,
     #[serde(flatten)]
     pub answer: Answer,
 }

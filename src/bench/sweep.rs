@@ -8,8 +8,9 @@ use std::time::Duration;
 use hydd_frontend::Diagnostic;
 use indicatif::{ProgressBar, ProgressFinish};
 
+use super::plan::Input;
 use super::row::Row;
-use super::{Curve, Journal, process};
+use super::{Curve, Journal, digest, process};
 use crate::guard;
 
 pub(crate) struct Sweep {
@@ -35,16 +36,13 @@ impl Sweep {
             .map(|curve| curve.sizes.len() * self.repeats)
             .sum();
         let control = Control {
-            stop: Arc::default(),
+            stop: guard::signals::stop_flag(),
             next_curve: AtomicUsize::new(0),
             bar: ProgressBar::new(runs as u64)
                 .with_style(guard::bar_style("{pos}/{len} runs, {wide_msg}"))
                 .with_finish(ProgressFinish::AndClear),
         };
         control.bar.enable_steady_tick(Duration::from_millis(250));
-        let stop = Arc::clone(&control.stop);
-        // Without a handler Ctrl-C ends the process, and the journal is whole all the same.
-        ctrlc::set_handler(move || stop.store(true, Ordering::Relaxed)).ok();
         std::thread::scope(|scope| {
             let jobs: Vec<_> = (0..self.jobs.min(curves.len()))
                 .map(|_| scope.spawn(|| self.job(curves, &control)))
@@ -108,8 +106,11 @@ impl Sweep {
                 format!("cannot run {}{at_size}: {error}", series.model),
             )
         };
-        let scratch = tempfile::tempdir().map_err(cannot_run)?;
-        let model = curve.model(size, scratch.path())?;
+        let model = curve.model(size)?;
+        let digest = match &model {
+            Input::File(path) => Some(digest::of_model(path)?),
+            Input::Generated(_) => None,
+        };
         let memory_mib = series
             .memory_mib
             .unwrap_or_else(|| (guard::default_limit_mib() / self.jobs as u64).max(1));
@@ -129,6 +130,7 @@ impl Sweep {
             series: series.clone(),
             size,
             repeat,
+            digest,
             answer,
         };
         self.journal.append(&row)?;

@@ -141,7 +141,8 @@ impl ModelArguments {
     ) -> Result<Model, Error> {
         let outputs: Vec<&Path> = outputs.iter().filter_map(|path| path.as_deref()).collect();
         let configuration = self.configuration.clone();
-        let configuration = configuration.or_else(|| files::configuration_beside(&self.path));
+        let configuration =
+            configuration.or_else(|| files::configuration_beside(&self.path, self.format()?));
         let named = [Some(self.path.as_path()), configuration.as_deref()];
         files::check_outputs(&outputs, &Vec::from_iter(named.into_iter().flatten()))?;
         let model = self.load(safe, monitor)?;
@@ -149,10 +150,13 @@ impl ModelArguments {
         Ok(model)
     }
 
-    /// Whether a file at `path` would be found as the configuration of this model.
+    fn format(&self) -> Option<Format> {
+        self.format.or(Format::of_path(&self.path))
+    }
+
+    /// Whether a SpaceEx configuration at `path` would be found as that of this model.
     pub fn would_find(&self, path: &Path) -> bool {
-        let format = self.format.or(Format::of_path(&self.path));
-        format.is_some_and(Format::has_configuration)
+        self.format() == Some(Format::SpaceEx)
             && files::is_same_place(&self.path.with_extension("cfg"), path)
     }
 }

@@ -89,11 +89,10 @@ pub(crate) struct Bench {
 
 impl Bench {
     pub fn run(self) -> Result<Report, Error> {
-        let mut report = Report::new(Verdict::Valid);
-        if self.merge.is_none() && !self.sweep()? {
-            report = Report::unknown("interrupted", "run the same command again, which resumes");
-            report.stopped_by = Some(Interruption::User);
-        }
+        let mut report = match self.merge {
+            Some(_) => Report::new(Verdict::Valid),
+            None => self.sweep()?,
+        };
         let mut folders: Vec<&Path> = self.merge.iter().flatten().map(PathBuf::as_path).collect();
         folders.extend((folders.is_empty() || self.out.exists()).then_some(self.out.as_path()));
         let rows = Journal::read_all(&folders)?;
@@ -116,8 +115,8 @@ impl Bench {
         Ok(report)
     }
 
-    /// Does the runs that the folder lacks, and returns whether it got to the end.
-    fn sweep(&self) -> Result<bool, Diagnostic> {
+    /// Does the runs that the folder lacks, and reports whether it got to the end.
+    fn sweep(&self) -> Result<Report, Diagnostic> {
         let mut curves = self.curves()?;
         if let Some(shard) = self.shard {
             curves = shard.select(curves);
@@ -128,7 +127,14 @@ impl Bench {
             repeats: self.repeats.into(),
             jobs: self.jobs.into(),
         };
-        sweep.run(&curves)
+        let warnings = bench::check_unchanged(&curves, &sweep.done)?;
+        let mut report = Report::new(Verdict::Valid);
+        if !sweep.run(&curves)? {
+            report = Report::unknown("interrupted", "run the same command again, which resumes");
+            report.stopped_by = Some(Interruption::User);
+        }
+        warnings.into_iter().for_each(|own| report.warn(own));
+        Ok(report)
     }
 
     fn curves(&self) -> Result<Vec<Curve>, Diagnostic> {

@@ -7,7 +7,7 @@ use hydd_frontend::Diagnostic;
 
 use super::arguments::{LimitArguments, ModelArguments};
 use crate::export::{MAX_LOCATIONS, export};
-use crate::{Error, ExportOptions, Report, Target, files};
+use crate::{Error, ExportOptions, Format, Report, Target, files};
 
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  hydd export examples/thermostat.nbac --to spaceex -o room.xml")]
@@ -44,6 +44,10 @@ pub(crate) struct Export {
 }
 
 impl Export {
+    pub fn outputs(&self) -> Vec<&Option<PathBuf>> {
+        vec![&self.output]
+    }
+
     pub fn run(self, monitor: &Monitor) -> Result<Report, Error> {
         let output = self.output.filter(|path| !files::is_stdin(path));
         let mut second = None;
@@ -68,7 +72,8 @@ impl Export {
         let text = export.text().to_owned();
         match output {
             Some(path) => {
-                if let (Target::Phaver, Some(other)) = (self.to, files::configuration_beside(&path))
+                if self.to == Target::Phaver
+                    && let Some(other) = files::configuration_beside(&path, Format::Phaver)
                 {
                     let other = other.display();
                     report.warn(format!(

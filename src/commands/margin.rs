@@ -50,8 +50,12 @@ fn share(text: &str) -> Result<Rational, &'static str> {
 }
 
 impl Margin {
+    pub fn outputs(&self) -> Vec<&Option<PathBuf>> {
+        vec![&self.plot]
+    }
+
     pub fn run(self, monitor: &Monitor) -> Result<Report, Error> {
-        let model = self.model.load_for(&[&self.plot], &self.safe, monitor)?;
+        let model = self.model.load_for(&self.outputs(), &self.safe, monitor)?;
         model.require_relaxable()?;
         analysis::require_property(&model)?;
         let base = model.source().relaxation();

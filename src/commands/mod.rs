@@ -13,7 +13,9 @@ mod refines;
 mod simulate;
 mod verify;
 
-use crate::Report;
+use std::path::PathBuf;
+
+use crate::{Report, Verdict};
 
 // Only the command that is used has its options built. A doc comment on a struct of options
 // would then replace the summary here.
@@ -47,7 +49,33 @@ pub(crate) enum Command {
 }
 
 impl Command {
+    /// Says so if the file of an earlier run stays where this one was asked to write.
     pub fn run(self) -> Report {
+        let mut outputs: Vec<PathBuf> = self.outputs().into_iter().flatten().cloned().collect();
+        let mut report = self.answer();
+        outputs.retain(|path| path.is_file() && report.files.iter().all(|own| own.0 != *path));
+        // After a refusal the path may be that of an input, and the error says enough.
+        if report.verdict != Verdict::Invalid {
+            for path in outputs.iter().map(|path| path.display()) {
+                report.warn(format!("{path} was not written, and is not from this run"));
+            }
+        }
+        report
+    }
+
+    /// The options that name a file which a limit or the verdict may keep from being written.
+    fn outputs(&self) -> Vec<&Option<PathBuf>> {
+        match self {
+            Command::Verify(command) => command.outputs(),
+            Command::Simulate(command) => vec![&command.csv, &command.plot],
+            Command::Reach(command) => command.outputs(),
+            Command::Export(command) => command.outputs(),
+            Command::Margin(command) => command.outputs(),
+            _ => Vec::new(),
+        }
+    }
+
+    fn answer(self) -> Report {
         match self {
             Command::Verify(command) => command.limits.guard(move |monitor| command.run(monitor)),
             Command::Simulate(command) => command.limits.guard(move |monitor| command.run(monitor)),

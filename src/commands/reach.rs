@@ -32,8 +32,12 @@ pub(crate) struct Reach {
 }
 
 impl Reach {
+    pub fn outputs(&self) -> Vec<&Option<PathBuf>> {
+        vec![&self.plot, &self.report]
+    }
+
     pub fn run(self, monitor: &Monitor) -> Result<Report, Error> {
-        let model = (self.model).load_for(&[&self.plot, &self.report], &[], monitor)?;
+        let model = (self.model).load_for(&self.outputs(), &[], monitor)?;
         let shown = model.state_variables(&self.show)?;
         let plot = self
             .plot

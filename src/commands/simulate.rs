@@ -65,11 +65,11 @@ pub(crate) struct Simulate {
 
     /// Write the run as CSV, to FILE or else to standard output
     #[arg(long, value_name = "FILE", num_args = 0..=1, default_missing_value = "-", help_heading = "Output")]
-    csv: Option<PathBuf>,
+    pub csv: Option<PathBuf>,
 
     /// Draw signals, modes and events as SVG
     #[arg(long, value_name = "FILE.svg", value_parser = svg_path, help_heading = "Output")]
-    plot: Option<PathBuf>,
+    pub plot: Option<PathBuf>,
 
     #[command(flatten)]
     model: ModelArguments,

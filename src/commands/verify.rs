@@ -42,9 +42,12 @@ pub(crate) struct Verify {
 }
 
 impl Verify {
+    pub fn outputs(&self) -> Vec<&Option<PathBuf>> {
+        vec![&self.certificate, &self.trace, &self.report]
+    }
+
     pub fn run(self, monitor: &Monitor) -> Result<Report, Error> {
-        let outputs = [&self.certificate, &self.trace, &self.report];
-        let model = self.model.load_for(&outputs, &self.safe, monitor)?;
+        let model = self.model.load_for(&self.outputs(), &self.safe, monitor)?;
         let settings = Settings {
             engine: self.engine.into(),
             certificate: self.certificate.is_some(),

@@ -6,7 +6,7 @@ use std::fs::File;
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
-use hydd_frontend::{Diagnostic, limits};
+use hydd_frontend::{Diagnostic, Format, is_spaceex_configuration, limits};
 
 pub(crate) use output::{cannot_write, check_outputs, is_same_place, write_all};
 
@@ -24,12 +24,17 @@ pub(crate) fn display_name(path: &Path) -> String {
     }
 }
 
-/// The `.cfg` file with the stem of `model`, if there is one.
-pub(crate) fn configuration_beside(model: &Path) -> Option<PathBuf> {
+/// The `.cfg` file with the stem of `model`, if there is one and `format` would read it. Beside a
+/// PHAVer script it may belong to a SpaceEx model.
+pub(crate) fn configuration_beside(model: &Path, format: Format) -> Option<PathBuf> {
     let spellings = ["cfg", "CFG", "Cfg", "cFg", "cfG", "CFg", "CfG", "cFG"];
     let candidates = spellings.map(|extension| model.with_extension(extension));
     let fits = |path: &PathBuf| !is_stdin(model) && path != model && path.is_file();
-    candidates.into_iter().find(fits)
+    let is_own = |path: &PathBuf| match format {
+        Format::Phaver => !read(path).is_ok_and(|bytes| is_spaceex_configuration(&bytes)),
+        _ => format.has_configuration(),
+    };
+    candidates.into_iter().filter(fits).find(is_own)
 }
 
 /// All of `input`, which is expected to have `length` bytes, or nothing if that is past the limit.

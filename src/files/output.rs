@@ -9,6 +9,7 @@ use same_file::Handle;
 use tempfile::NamedTempFile;
 
 use super::is_stdin;
+use crate::guard::signals;
 
 /// Refuses, before any work is done, outputs that would replace an input or one another, or that
 /// cannot be written.
@@ -58,47 +59,55 @@ pub(crate) fn is_same_place(one: &Path, other: &Path) -> bool {
     destination(one) == destination(other)
 }
 
-/// Writes a temporary file beside each path, and renames them once all are whole.
+/// Writes all files or none. A signal to end waits for that, so no temporary file is left behind.
 pub(crate) fn write_all(files: &[(PathBuf, Vec<u8>)]) -> Result<(), Diagnostic> {
-    let mut staged = Vec::new();
+    let mut regular = Vec::new();
     for (path, contents) in files {
         check_outputs(&[path], &[])?;
-        let temporary = stage(path, contents).map_err(|error| cannot_write(path, error))?;
-        staged.extend(temporary.map(|temporary| (path, temporary)));
+        // This may wait for a reader for ever, so signals are not held back yet.
+        match write_in_place(path, contents) {
+            Some(written) => written.map_err(|error| cannot_write(path, error))?,
+            None => regular.push((path.as_path(), contents.as_slice())),
+        }
     }
-    for (path, temporary) in staged {
+    signals::held(|| replace_all(&regular))
+}
+
+/// Writes to a device, a pipe or our own standard output, which must not be replaced.
+fn write_in_place(path: &Path, contents: &[u8]) -> Option<io::Result<()>> {
+    if fs::metadata(path).is_ok_and(|own| !own.is_file()) {
+        let device = File::options().write(true).open(path);
+        return Some(device.and_then(|mut device| device.write_all(contents)));
+    }
+    let is_ours = Handle::stdout().ok()? == handle(path)?;
+    is_ours.then(|| io::stdout().write_all(contents))
+}
+
+/// Writes a temporary file beside each path, and renames them once all are whole.
+fn replace_all(files: &[(&Path, &[u8])]) -> Result<(), Diagnostic> {
+    let mut staged = Vec::new();
+    for (path, contents) in files {
+        staged.push(stage(path, contents).map_err(|error| cannot_write(path, error))?);
+    }
+    for ((path, _), temporary) in files.iter().zip(staged) {
         let renamed = temporary.persist(destination(path));
         renamed.map_err(|error| cannot_write(path, error.error))?;
     }
     Ok(())
 }
 
-/// The temporary file for `path`. A device, a pipe or our own standard output must not be
-/// replaced, and is written to at once.
-fn stage(path: &Path, contents: &[u8]) -> io::Result<Option<NamedTempFile>> {
-    let existing = fs::metadata(path).ok();
-    let is_special = existing.as_ref().is_some_and(|own| !own.is_file());
-    if is_special {
-        File::options()
-            .write(true)
-            .open(path)?
-            .write_all(contents)?;
-        return Ok(None);
-    } else if handle(path).is_some_and(|own| Handle::stdout().is_ok_and(|ours| ours == own)) {
-        io::stdout().write_all(contents)?;
-        return Ok(None);
-    }
+fn stage(path: &Path, contents: &[u8]) -> io::Result<NamedTempFile> {
     // Created like any other file, so that its permissions follow the umask.
     let mut temporary = tempfile::Builder::new()
         .prefix(".hydd-")
         .make_in(folder_of(&destination(path)), |path| File::create_new(path))?;
     let file = temporary.as_file_mut();
     file.write_all(contents)?;
-    if let Some(metadata) = existing {
+    if let Ok(metadata) = fs::metadata(path) {
         file.set_permissions(metadata.permissions())?;
     }
     file.sync_all()?;
-    Ok(Some(temporary))
+    Ok(temporary)
 }
 
 /// Where `path` leads once links are followed, whether or not the file exists.

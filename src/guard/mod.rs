@@ -6,6 +6,7 @@
 
 mod memory;
 mod progress;
+pub(crate) mod signals;
 
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
 use std::thread;
@@ -75,16 +76,19 @@ pub(crate) fn run(
     };
     if audience == Audience::CommandLine {
         let monitor = watch.monitor.clone();
-        // Without a handler Ctrl-C ends the process, which is no reason to refuse the work.
-        ctrlc::set_handler(move || monitor.interrupt(Interruption::User)).ok();
+        signals::on_interrupt(move || monitor.interrupt(Interruption::User));
     }
     let (sender, receiver) = mpsc::channel();
     let monitor = watch.monitor.clone();
-    let worker = large_stack().spawn(move || {
+    let work = move || {
         let report = catching_panics(|| work(&monitor).unwrap_or_else(Report::from));
         // Nobody listens any more if the work overran its grace.
         sender.send(report).ok();
-    });
+    };
+    let worker = match audience {
+        Audience::CommandLine => signals::held(|| large_stack().spawn(work)),
+        Audience::Library => large_stack().spawn(work),
+    };
     let mut report = match worker {
         Ok(_) => watch.wait(&receiver, audience),
         Err(error) => no_thread(&error),
@@ -107,7 +111,7 @@ pub(crate) fn on_large_stack<T: Send>(work: impl FnOnce() -> T + Send) -> Result
 /// Frees `value` on a stack that no model overflows, and does not wait for that.
 pub(crate) fn discard(value: impl Send + 'static) {
     // Without a thread the value has been dropped here, which is all that is left to do.
-    large_stack().spawn(move || drop(value)).ok();
+    signals::held(|| large_stack().spawn(move || drop(value))).ok();
 }
 
 pub(crate) fn catching_panics(work: impl FnOnce() -> Report) -> Report {

@@ -60,7 +60,16 @@ fn an_output_never_replaces_a_file_that_the_model_includes() {
 fn an_export_does_not_become_part_of_its_source() {
     let folder = tempfile::tempdir().unwrap();
     json_in(folder.path(), "example reservoir -o r.pha");
-    let answer = json_in(folder.path(), "export r.pha --to spaceex -o r.xml");
+    for _ in 0..2 {
+        let answer = json_in(folder.path(), "export r.pha --to spaceex -o r.xml");
+        assert_eq!(answer["verdict"], "valid");
+    }
+    for words in ["verify r.pha", "verify r.xml"] {
+        let answer = json_in(folder.path(), words);
+        assert_eq!(answer["verdict"], "safe", "{answer}");
+    }
+    fs::remove_file(folder.path().join("r.cfg")).unwrap();
+    let answer = json_in(folder.path(), "export r.xml --to spaceex -o r.sx");
     assert_invalid(&answer, "it would be read with the source");
 }
 

@@ -105,22 +105,40 @@ impl Machine<'_> {
 
     /// Whether on each of these surfaces, along which the flow runs with the case beyond it, the
     /// surface's own case does push across. The first where it does not gets its own case back.
+    ///
+    /// Two forms may be one surface, and then neither own case pushes without the other.
     fn all_pushed(&mut self, sliding: &[Slot], along: &Series) -> Result<bool, Halt> {
         for &sign in sliding {
-            let (form, beyond) = (self.compiled.tape.form(sign), self.values.leaning(sign));
-            self.values.lean(sign, Some(Ordering::Equal));
-            self.settle();
-            let heading = self.series()?.heading(self.mode(), form);
-            if heading.map(|(side, _)| side) != beyond {
+            let is_pushed = self.is_pushed(sign, &[sign], along)?
+                || (sliding.len() > 1 && self.is_pushed(sign, sliding, along)?);
+            if !is_pushed {
+                self.values.lean(sign, Some(Ordering::Equal));
+                self.settle();
                 return Ok(false);
             }
-            if !self.pushes_steadily(form, along) {
-                return Err(Halt::Sliding);
-            }
-            self.values.lean(sign, beyond);
-            self.settle();
         }
         Ok(true)
+    }
+
+    /// Whether the form of `sign` heads for the side that it leans to, if the surfaces in `own`
+    /// have their own cases.
+    fn is_pushed(&mut self, sign: Slot, own: &[Slot], along: &Series) -> Result<bool, Halt> {
+        let (form, beyond) = (self.compiled.tape.form(sign), self.values.leaning(sign));
+        let leanings: Vec<_> = own.iter().map(|&own| self.values.leaning(own)).collect();
+        for &own in own {
+            self.values.lean(own, Some(Ordering::Equal));
+        }
+        self.settle();
+        let heading = self.series()?.heading(self.mode(), form);
+        let is_pushed = heading.map(|(side, _)| side) == beyond;
+        if is_pushed && !self.pushes_steadily(form, along) {
+            return Err(Halt::Sliding);
+        }
+        for (&own, leaning) in own.iter().zip(leanings) {
+            self.values.lean(own, leaning);
+        }
+        self.settle();
+        Ok(is_pushed)
     }
 
     /// Whether the rates that now move `form` stay as they are during the flow `along` it.

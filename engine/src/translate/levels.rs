@@ -1,7 +1,6 @@
 //! Facts about the levels of crossings.
 
 use hydd_model::{CrossingId, Expr, Function, Node, Program, Role, Type, VarId};
-use num_traits::Signed;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 /// The state variables whose derivative is not plainly zero.
@@ -55,20 +54,4 @@ pub fn discontinuous(program: &Program) -> Vec<CrossingId> {
         .filter(|(_, crossing)| change[&crossing.level] == Change::Abruptly)
         .map(|(id, _)| id)
         .collect()
-}
-
-/// One spelling for all sums of the same terms, and if `rescale` for their positive multiples.
-pub fn canonical(level: &Expr, rescale: bool) -> Expr {
-    let Node::Sum(constant, terms) = level.node() else {
-        return level.clone();
-    };
-    let mut terms = terms.clone();
-    terms.sort_by_key(|(_, term)| term.as_variable());
-    let scale = terms[0].0.abs().recip();
-    let sorted = Expr::sum(constant.clone(), terms);
-    if rescale {
-        sorted.scaled(scale)
-    } else {
-        sorted
-    }
 }

@@ -1,5 +1,8 @@
 //! From a source model to the single-location automaton that is analysed.
 
+mod canonical;
+mod derivatives;
+mod envelope;
 mod levels;
 mod locations;
 mod memory;
@@ -8,6 +11,7 @@ mod onset;
 mod program;
 mod relaxed;
 mod sliding;
+mod surfaces;
 mod timed;
 mod urgency;
 

@@ -3,16 +3,14 @@
 //! A comparison whose sides are equal now goes by the first derivative of their difference that is
 //! not zero. Where that does not decide, a Boolean input does, which only adds behaviour.
 
-use hydd_model::{
-    Comparison, Expr, Function, Node, Program, Role, Type, VarId, Variables, integer,
-};
+use std::rc::Rc;
+
+use hydd_model::{Comparison, Expr, Node, Program, Role, Type, VarId, Variables};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::sliding::{surface_of, tests};
+use super::canonical::{Canonical, Surface};
+use super::derivatives::{Chain, tests};
 use super::{generate, levels};
-
-/// The highest derivative that is looked at.
-const HIGHEST_ORDER: usize = 3;
 
 /// Which case of a flow counts on the very surface whose side is in question.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -32,7 +30,8 @@ struct Sign {
 
 pub struct Ahead<'a> {
     rates: FxHashMap<VarId, &'a Expr>,
-    moving: FxHashSet<VarId>,
+    moving: Rc<FxHashSet<VarId>>,
+    canonical: Canonical,
     signs: FxHashMap<(Expr, Heading), Sign>,
     /// The inputs that stand for what is not decided.
     guesses: FxHashMap<(Expr, Heading, Comparison), Expr>,
@@ -44,7 +43,8 @@ impl<'a> Ahead<'a> {
         let flows = program.flows.iter();
         Ahead {
             rates: flows.map(|flow| (flow.variable, &flow.value)).collect(),
-            moving: levels::moving(program),
+            moving: Rc::new(levels::moving(program)),
+            canonical: Canonical::default(),
             signs: FxHashMap::default(),
             guesses: FxHashMap::default(),
             variables,
@@ -75,14 +75,14 @@ impl<'a> Ahead<'a> {
         let (Node::Compare(how, ..), true) = (test.node(), moves()) else {
             return test.clone();
         };
-        let (surface, is_upright) = surface_of(test);
-        let key = (surface.clone(), heading);
+        let surface = self.canonical.surface(test);
+        let key = (surface.key.clone(), heading);
         if !self.signs.contains_key(&key) {
             let sign = self.sign(&surface, heading);
             self.signs.insert(key.clone(), sign);
         }
         let Sign { negative, zero } = &self.signs[&key];
-        match (how, is_upright) {
+        match (how, surface.is_upright) {
             (Comparison::Equal, _) => zero.clone(),
             (Comparison::Less, true) => negative.clone(),
             (Comparison::AtMost, true) => negative.or(zero),
@@ -91,15 +91,17 @@ impl<'a> Ahead<'a> {
         }
     }
 
-    fn sign(&mut self, surface: &Expr, heading: Heading) -> Sign {
-        let (terms, is_complete) = self.derivatives(surface, heading);
+    fn sign(&mut self, surface: &Surface, heading: Heading) -> Sign {
+        let moving = self.moving.clone();
+        let rate = &mut |id| Some(self.rate(id, surface, heading));
+        let Chain { terms, is_complete } = Chain::new(&surface.term, &moving, rate, |_| false);
         let mut sign = Sign {
             negative: Expr::bool(false),
             zero: Expr::bool(true),
         };
         if !is_complete {
-            sign.negative = self.guess(surface, heading, Comparison::Less);
-            sign.zero = (!&sign.negative).and(&self.guess(surface, heading, Comparison::Equal));
+            sign.negative = self.guess(&surface.key, heading, Comparison::Less);
+            sign.zero = (!&sign.negative).and(&self.guess(&surface.key, heading, Comparison::Equal));
         }
         terms.iter().rev().fold(sign, |later, term| {
             let is_zero = term.equals(&Expr::int(0));
@@ -110,66 +112,20 @@ impl<'a> Ahead<'a> {
         })
     }
 
-    /// `surface` and its first derivatives, and whether it stays zero where they all are.
-    fn derivatives(&mut self, surface: &Expr, heading: Heading) -> (Vec<Expr>, bool) {
-        let mut terms = vec![surface.clone()];
-        while let Some(next) = self.derivative(&terms[terms.len() - 1], surface, heading) {
-            let read = Expr::nodes_of(terms.iter().chain([&next])).into_iter();
-            let moving = read.filter(|expr| self.is_moving(expr)).count();
-            // More affine terms than there are variables and a constant depend on one another.
-            let repeats =
-                moving < terms.len() && self.derivative(&next, surface, heading).is_some();
-            if next == Expr::int(0) || repeats {
-                return (terms, true);
-            } else if terms.len() > HIGHEST_ORDER {
-                break;
-            }
-            terms.push(next);
-        }
-        (terms, false)
-    }
-
-    fn is_moving(&self, expr: &Expr) -> bool {
-        (expr.as_variable()).is_some_and(|id| self.moving.contains(&id))
-    }
-
-    /// The derivative of `term`, if that is affine in each of its cases.
-    fn derivative(&mut self, term: &Expr, surface: &Expr, heading: Heading) -> Option<Expr> {
-        let zero = Expr::int(0);
-        let mut done: FxHashMap<&Expr, Option<Expr>> = FxHashMap::default();
-        for expr in term.nodes() {
-            let rests = |part: &Expr| done[part].as_ref() == Some(&zero);
-            let result = match expr.node() {
-                Node::Var(id) if self.is_moving(expr) => Some(self.rate(*id, surface, heading)),
-                Node::Sum(_, terms) => (terms.iter())
-                    .map(|(factor, part)| Some((factor.clone(), done[part].clone()?)))
-                    .collect::<Option<Vec<_>>>()
-                    .map(|terms| Expr::sum(integer(0), terms)),
-                Node::Ite(test, then, otherwise) => (done[then].as_ref())
-                    .zip(done[otherwise].as_ref())
-                    .map(|(then, otherwise)| Expr::ite(test, then, otherwise)),
-                Node::Apply(Function::Multiply, parts) if parts.iter().any(rests) => {
-                    let still = usize::from(!rests(&parts[0]));
-                    (done[&parts[1 - still]].as_ref()).map(|rate| rate * &parts[still])
-                }
-                Node::Apply(_, parts) if !parts.iter().all(rests) => None,
-                _ => Some(zero.clone()),
-            };
-            done.insert(expr, result);
-        }
-        done.remove(term).flatten()
-    }
-
     /// The derivative of a variable, with either case where the state lies between two.
-    fn rate(&mut self, variable: VarId, surface: &Expr, heading: Heading) -> Expr {
-        let rate = self.rates[&variable];
+    fn rate(&mut self, variable: VarId, surface: &Surface, heading: Heading) -> Expr {
+        let Some(&rate) = self.rates.get(&variable) else {
+            return Expr::int(0);
+        };
         let mut open: FxHashMap<&Expr, Expr> = FxHashMap::default();
         for test in tests(rate, &self.moving) {
-            let own = surface_of(test).0;
-            let is_apart = (&own - surface).as_number().is_some() && own != *surface;
-            if !is_apart && (own != *surface || heading == Heading::AnyCase) {
+            let own = self.canonical.surface(test);
+            let is_other = own.key != surface.key;
+            if !own.is_parallel_to(surface) && (is_other || heading == Heading::AnyCase) {
                 let guess = self.guess(test, heading, Comparison::AtMost);
-                open.insert(test, Expr::ite(&own.equals(&Expr::int(0)), &guess, test));
+                // The tests inside this one come before it, and are open too.
+                let either = Expr::ite(&own.holds(), &guess, test);
+                open.insert(test, either.substitute(|expr| open.get(expr).cloned()));
             }
         }
         rate.substitute(|expr| open.get(expr).cloned())

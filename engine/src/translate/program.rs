@@ -13,9 +13,11 @@ use hydd_model::{
 use num_traits::Zero;
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::canonical::Canonical;
 use super::memory::{Ideal, Memory, Rule};
 use super::onset::{Ahead, Heading};
 use super::relaxed::{PHASES, Relaxed};
+use super::surfaces::Surfaces;
 use super::{Translation, generate, guards, levels, sliding};
 
 pub fn translate(program: &Program) -> Translation {
@@ -61,6 +63,7 @@ struct Builder<'a> {
     automaton: Automaton,
     memories: Vec<Box<dyn Memory>>,
     shared: FxHashMap<(Rule, Expr), usize>,
+    canonical: Canonical,
     /// The inputs under `up`. They are continuous and survive steps, so they become state variables.
     held: FxHashSet<VarId>,
 }
@@ -78,6 +81,7 @@ impl<'a> Builder<'a> {
             automaton,
             memories: Vec::new(),
             shared: FxHashMap::default(),
+            canonical: Canonical::default(),
             held: FxHashSet::default(),
         }
     }
@@ -116,7 +120,10 @@ impl<'a> Builder<'a> {
     /// Crossings that are always active together share a memory.
     fn memory(&mut self, level: &Expr, rule: Rule) -> &dyn Memory {
         let has_scale = rule == Rule::Crossing || !self.program.semantics.relaxation.is_ideal();
-        let key = (rule, levels::canonical(level, !has_scale));
+        let key = match has_scale {
+            true => (rule, self.canonical.form(level)),
+            false => (rule, self.canonical.direction(level)),
+        };
         if !self.shared.contains_key(&key) {
             let memory = self.new_memory(level.clone(), rule);
             self.automaton
@@ -215,7 +222,7 @@ impl<'a> Builder<'a> {
     fn memory_jump(
         &self,
         name: &str,
-        clause: impl Fn(&dyn Memory) -> Option<(VarId, Expr)>,
+        mut clause: impl FnMut(&dyn Memory) -> Option<(VarId, Expr)>,
     ) -> Jump {
         let parts = self.memories.iter().filter_map(|memory| clause(&**memory));
         let (writes, clauses) = parts
@@ -300,16 +307,12 @@ impl<'a> Builder<'a> {
     }
 
     /// Adds the moves that change only memories and their clocks.
-    fn add_silent_jumps(&mut self, moving: &FxHashSet<VarId>) {
-        let rates: FxHashMap<VarId, &Expr> = self
-            .program
-            .flows
-            .iter()
-            .map(|flow| (flow.variable, &flow.value))
-            .collect();
-        let falls = |memory: &dyn Memory| match self.program.semantics.rule {
-            CrossingRule::AtZero => sliding::surely_falls(memory.level(), &rates, moving),
-            _ => Expr::bool(false),
+    fn add_silent_jumps(&mut self) {
+        let is_at_zero = self.program.semantics.rule == CrossingRule::AtZero;
+        let mut surfaces = is_at_zero.then(|| Surfaces::new(self.program, &self.held));
+        let mut falls = |memory: &dyn Memory| match &mut surfaces {
+            Some(surfaces) => surfaces.surely_falls(memory.level()),
+            None => Expr::bool(false),
         };
         let firing = self.memory_jump("firing", |memory| {
             Some((memory.variable(), memory.between_steps(&falls(memory))?))
@@ -326,7 +329,7 @@ impl<'a> Builder<'a> {
     fn add_flow(&mut self, undisturbed: Vec<Clause>) {
         let mut moving = levels::moving(self.program);
         moving.extend(&self.held);
-        self.add_silent_jumps(&moving);
+        self.add_silent_jumps();
         moving.extend(
             self.memories
                 .iter()

@@ -3,6 +3,10 @@
 //! A table is a conditional whose cases are all numbers. Its exact analysis takes time at least
 //! quadratic in its length, and most properties need only its bounds. A free input within those
 //! can take the table's value at every instant, so the coarser program has every run.
+//!
+//! That needs the other tests to keep their values. A table that tests a real number may hold a
+//! flow on a surface, where the other tests of that surface are read as they are beyond it. An
+//! input does no such thing, so such a table stays while any other test of that kind does.
 
 use std::sync::Arc;
 
@@ -73,8 +77,25 @@ fn input_for(table: &Table, ty: Type, variables: &mut Variables, bounds: &mut Ve
     input
 }
 
+/// Whether `term` compares a real variable, so that it may switch as time passes.
+fn has_surface(term: &Expr, variables: &Variables) -> bool {
+    let is_test = |expr: &&Expr| matches!(expr.node(), Node::Compare(..));
+    let tested = Expr::nodes_of(term.nodes().into_iter().filter(is_test));
+    (tested.into_iter().filter_map(Expr::as_variable)).any(|id| variables[id].ty == Type::Real)
+}
+
+/// Where the tables to loosen stand.
+#[derive(Clone, Copy, PartialEq)]
+enum Place {
+    Updates,
+    Flows,
+    /// In flows, where those with a surface stay.
+    FlowsWithSurfaces,
+}
+
 /// Puts inputs for the long tables in the equations of numbers. Returns the bounds on them.
-fn loosen(equations: &mut [Equation], variables: &mut Variables, are_flows: bool) -> Vec<Expr> {
+fn loosen(equations: &mut [Equation], variables: &mut Variables, place: Place) -> Vec<Expr> {
+    let are_flows = place != Place::Updates;
     let is_number =
         |own: &&mut Equation| matches!(variables[own.variable].ty, Type::Int | Type::Real);
     let equations: Vec<&mut Equation> = equations.iter_mut().filter(is_number).collect();
@@ -87,6 +108,7 @@ fn loosen(equations: &mut [Equation], variables: &mut Variables, are_flows: bool
     let others = nodes.iter().filter(|expr| !tables.contains_key(*expr));
     let whole = FxHashSet::from_iter(others.flat_map(|expr| expr.children()).chain(&values));
     tables.retain(|expr, _| whole.contains(expr) && !tested.contains(expr));
+    tables.retain(|expr, _| place != Place::FlowsWithSurfaces || !has_surface(expr, variables));
     let mut bounds = Vec::new();
     let loose = Expr::substitute_all(&values, |expr| {
         let table = tables.get(expr)?;
@@ -105,8 +127,13 @@ fn coarser(program: &Program) -> Option<Program> {
         return None;
     }
     let mut coarse = program.clone();
-    let mut bounds = loosen(&mut coarse.flows, &mut coarse.variables, true);
-    bounds.extend(loosen(&mut coarse.updates, &mut coarse.variables, false));
+    let mut bounds = loosen(&mut coarse.flows, &mut coarse.variables, Place::Flows);
+    let switches = |flow: &Equation| has_surface(&flow.value, &coarse.variables);
+    if !program.onset.is_empty() || coarse.flows.iter().any(switches) {
+        coarse = program.clone();
+        bounds = loosen(&mut coarse.flows, &mut coarse.variables, Place::FlowsWithSurfaces);
+    }
+    bounds.extend(loosen(&mut coarse.updates, &mut coarse.variables, Place::Updates));
     let is_changed = !bounds.is_empty();
     coarse.assertion = coarse.assertion.and(&Expr::all(bounds));
     is_changed.then_some(coarse)

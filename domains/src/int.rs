@@ -118,6 +118,14 @@ impl Int {
         }
     }
 
+    /// The length of its magnitude in binary.
+    pub fn bits(&self) -> u64 {
+        match &self.0 {
+            Repr::Small(value) => u64::from(i64::BITS - value.unsigned_abs().leading_zeros()),
+            Repr::Big(value) => value.bit_len() as u64,
+        }
+    }
+
     /// The nearest float, which is infinite for a huge value.
     pub fn to_f64(&self) -> f64 {
         match &self.0 {

@@ -2,8 +2,10 @@
 
 mod analysis;
 mod certificate;
+mod enclosure;
 mod export;
 mod falsify;
+mod integration;
 mod interpreter;
 mod monitor;
 mod network;

@@ -295,3 +295,55 @@ fn integrated_events_that_cannot_be_ordered_are_joined_and_noted() {
     );
     assert!(simulated.first_tie.is_some());
 }
+
+/// The first crossing is at log 2, and a sample comes a billionth before or after it.
+#[test]
+fn a_sample_next_to_a_crossing_does_not_stop_the_run() {
+    let program = program(
+        "state x : real; transition .x = -x; x' = if up(1 - x) then 2 else x; initial x = 2;",
+    );
+    let network = hydd_frontend::network_from_phaver(
+        "automaton a contr_var: x; synclabs: fill; loc l: while x >= 1 wait { x' == -x };
+        when x <= 1 sync fill do { x' == 2 } goto l; initially: l & x == 2; end",
+        &[],
+    );
+    let network = network.unwrap();
+    for period in [
+        693_147_180,
+        693_147_182,
+        693_147_160,
+        693_147_200,
+        70_000_000,
+    ] {
+        let simulation = Simulation {
+            until: integer(200),
+            period: ratio(period, 1_000_000_000),
+            inputs: BTreeMap::new(),
+            seed: None,
+        };
+        let runs = [
+            simulate(&program, &simulation, &|| false),
+            simulate(&network, &simulation, &|| false),
+        ];
+        for run in runs.map(Result::unwrap) {
+            assert_eq!((halt(&run), jumps(&run).len()), (None, 288), "{period}");
+        }
+    }
+}
+
+#[test]
+fn repeated_squaring_stops_at_the_limit_on_numbers() {
+    let names: Vec<String> = (0..50).map(|power| format!("s{power}")).collect();
+    let square = |pair: &[String]| format!("{1} = {0} * {0};", pair[0], pair[1]);
+    let text = format!(
+        "state x : real; local {} : real; definition s0 = x + 2; {}
+        transition .x = s49; initial x = 1; invariant x >= 1;",
+        names.join(", "),
+        names.windows(2).map(square).collect::<String>()
+    );
+    let program = program(&text);
+    assert_eq!(halt(&run(&program, 1)), Some(Halt::Overflow));
+    let model = hydd_model::Model::Program(program.into());
+    let outcome = hydd_engine::verify(&model, &Default::default(), &Default::default());
+    assert!(matches!(outcome.answers[0], hydd_engine::Answer::Safe));
+}

@@ -25,6 +25,7 @@ mod system;
 mod task;
 
 pub use ascent::{Ascent, Shape};
+pub use clauses::Clauses;
 pub use context::{Context, Peers, margin};
 pub use explicit::enumerate;
 pub use facts::{Facts, Lemma, LemmaId};

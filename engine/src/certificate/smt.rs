@@ -19,6 +19,9 @@ const HEADER: &str = "\
 ;
 ; Not checked here:
 ; - that the model was read, and translated to this automaton, correctly;
+; - that the formulas shown last, one for each part of a property, together make up the properties;
+; - the choice of parts of the invariant for each move. A part is checked against a jump, or against
+;   the flow, only if hydd found that the move can change one of its variables;
 ; - the rule for flows. It looks only just after a point and just before one, and takes each linear
 ;   form and its derivative to keep their signs on a short enough interval, as they do along
 ;   piecewise analytic trajectories.

@@ -12,7 +12,8 @@ mod witness;
 use hydd_model::{Program, Run};
 
 use crate::Witness;
-use crate::interpreter::{self, Accuracy, Compiled, Dice, Halt, Recorder, Runner, Sampler, Watch};
+use crate::integration::Accuracy;
+use crate::interpreter::{self, Compiled, Dice, Halt, Recorder, Runner, Sampler, Watch};
 use distance::Allowance;
 use driver::Driver;
 pub use replay::replay;
@@ -122,7 +123,7 @@ fn attempt(
     let before = sampler.work();
     let start = strategy.start(sampler, &mut dice);
     let machine = (start.as_ref()).and_then(|start| {
-        interpreter::Machine::new(sampler.compiled, watch, start, Accuracy::NORMAL).ok()
+        interpreter::Machine::new(sampler.compiled, watch, start, Accuracy::Search).ok()
     });
     let Some((start, machine)) = start.zip(machine) else {
         return (sampler.work() - before + 100, Err(Halt::NoStart));
@@ -158,7 +159,7 @@ pub fn random_run(program: &Program, seed: u64, moves: usize) -> Option<Run> {
     let mut dice = Dice::new(seed);
     let strategy = Strategy::restless(&Freedom::of(&compiled), &mut dice);
     let start = strategy.start(&mut sampler, &mut dice)?;
-    let machine = interpreter::Machine::new(&compiled, &watch, &start, Accuracy::NORMAL).ok()?;
+    let machine = interpreter::Machine::new(&compiled, &watch, &start, Accuracy::Search).ok()?;
     let runner = Runner::new(machine, &mut sampler).recorded(Recorder::full());
     let mut driver = Driver::new(runner, strategy, dice);
     let count = |driver: &Driver| {

@@ -5,8 +5,9 @@ use hydd_model::{Program, Schedule};
 use super::MOST_ACTS;
 use super::witness::{Judge, Script};
 use crate::Witness;
+use crate::integration::Accuracy;
 use crate::interpreter::{
-    Accuracy, Compiled, Dice, Halt, Machine, Num, Runner, Sampler, Watch, Wish, start_with,
+    Compiled, Dice, Halt, Machine, Num, Runner, Sampler, Watch, Wish, start_with,
 };
 
 /// What the variables that a schedule leaves open are tried with. One choice may stop time or
@@ -35,7 +36,7 @@ pub fn replay(
             continue;
         };
         tried.push(start.clone());
-        let Ok(machine) = Machine::new(&compiled, &watch, &start, Accuracy::NORMAL) else {
+        let Ok(machine) = Machine::new(&compiled, &watch, &start, Accuracy::Search) else {
             continue;
         };
         let mut runner = Runner::new(machine, &mut sampler);

@@ -3,9 +3,8 @@
 use hydd_model::{Expr, StepKind};
 
 use crate::Witness;
-use crate::interpreter::{
-    self, Accuracy, Act, Machine, Num, OVERRUN, Recorder, Row, Runner, Sampler, Watch,
-};
+use crate::integration::{Accuracy, OVERRUN};
+use crate::interpreter::{self, Act, Machine, Num, Recorder, Row, Runner, Sampler, Watch};
 
 /// The operations that may go into shortening, beyond a few runs.
 const SHORTENING_BUDGET: u64 = 1_000_000;
@@ -89,7 +88,7 @@ impl<'j, 'a> Judge<'j, 'a> {
     /// Replaces `best` by the acts of `candidate` up to its violation, if those are no more.
     fn improve(&mut self, best: &mut Script, candidate: &Script) -> bool {
         let acts = self
-            .perform(candidate, Accuracy::NORMAL, None)
+            .perform(candidate, Accuracy::Search, None)
             .map(|runner| runner.log);
         let Some(acts) = acts.filter(|acts| acts.len() <= best.acts.len()) else {
             return false;
@@ -166,28 +165,14 @@ impl<'j, 'a> Judge<'j, 'a> {
         })
     }
 
-    /// The same run at the tight tolerance, if it agrees with the `normal` one.
-    fn tightened(
-        &mut self,
-        script: &Script,
-        normal: &Recording,
-        further: bool,
-    ) -> Option<Recording> {
-        let tight = self.record(script, Accuracy::TIGHT, further)?;
-        let mut pairs = normal.rows.iter().zip(&tight.rows);
-        let agrees = normal.rows.len() == tight.rows.len() && pairs.all(|(a, b)| rows_agree(a, b));
-        agrees.then_some(tight)
-    }
-
+    /// An exact run is its own evidence. Any other must violate the property with enclosures too.
     fn confirm(&mut self, script: &Script) -> Option<Witness> {
-        let mut recording = self.record(script, Accuracy::NORMAL, false)?;
+        let mut recording = self.record(script, Accuracy::Search, false)?;
         if recording.integrated {
-            let longer =
-                (recording.borderline).then(|| self.record(script, Accuracy::NORMAL, true));
-            recording = (longer
-                .flatten()
-                .and_then(|longer| self.tightened(script, &longer, true)))
-            .or_else(|| self.tightened(script, &recording, false))?;
+            let script = &with_exact_limits(script);
+            let longer = (recording.borderline).then(|| self.record(script, Accuracy::Proof, true));
+            recording =
+                (longer.flatten()).or_else(|| self.record(script, Accuracy::Proof, false))?;
         }
         Some(Witness {
             run: interpreter::run(self.sampler.compiled, &recording.rows, recording.integrated),
@@ -196,13 +181,14 @@ impl<'j, 'a> Judge<'j, 'a> {
     }
 }
 
-/// Whether two runs did the same, with numbers that differ by much less than their room. Every
-/// sign that either run relied on had that room to spare.
-fn rows_agree(first: &Row, second: &Row) -> bool {
-    let close = |(a, b): (&Num, &Num)| a.is_close_to(b);
-    (first.by, &first.fired) == (second.by, &second.fired)
-        && close((&first.time, &second.time))
-        && first.values.iter().zip(&second.values).all(close)
+fn with_exact_limits(script: &Script) -> Script {
+    let mut script = script.clone();
+    for act in &mut script.acts {
+        if let Act::Flow(limit) = act {
+            *limit = limit.exact_limit();
+        }
+    }
+    script
 }
 
 /// The first inputs throughout, with further flows in place of the switches.

@@ -131,7 +131,8 @@ impl Machine<'_> {
         self.settle();
         let heading = self.series()?.heading(self.mode(), form);
         let is_pushed = heading.map(|(side, _)| side) == beyond;
-        if is_pushed && !self.pushes_steadily(form, along) {
+        let is_indirect = heading.is_some_and(|(_, order)| order > 1);
+        if is_pushed && !self.pushes_steadily(form, along, is_indirect) {
             return Err(Halt::Sliding);
         }
         for (&own, leaning) in own.iter().zip(leanings) {
@@ -141,37 +142,29 @@ impl Machine<'_> {
         Ok(is_pushed)
     }
 
-    /// Whether the rates that now move `form` stay as they are during the flow `along` it.
-    fn pushes_steadily(&self, form: Slot, along: &Series) -> bool {
-        let compiled = self.compiled;
-        let mut stack = vec![form];
-        let mut seen = FxHashSet::default();
+    /// Whether the rates that now move `form` stay as they are during the flow `along` it. Where the
+    /// push is `indirect`, through a higher derivative, so must the rates of what those read.
+    fn pushes_steadily(&self, form: Slot, along: &Series, indirect: bool) -> bool {
+        let (tape, rates) = (&self.compiled.tape, &self.compiled.rates);
+        let varies = |slot: Slot| along.shape(self.watch, slot) != Shape::Constant;
+        let (mut stack, mut seen) = (vec![form], FxHashSet::default());
         while let Some(slot) = stack.pop() {
-            let varies = |slot: Slot| along.shape(self.watch, slot) != Shape::Constant;
-            let steady = match compiled.tape.ops[slot] {
-                Op::Given => !compiled
-                    .rates
-                    .get(slot)
-                    .copied()
-                    .flatten()
-                    .is_some_and(|rate| {
-                        let read = compiled.tape.cone([rate]);
-                        self.watch
-                            .moving
-                            .iter()
-                            .any(|&slot| read.contains(slot) && varies(slot))
-                    }),
+            let rate = rates.get(slot).copied().flatten();
+            let is_steady = match tape.ops[slot] {
                 Op::Multiply(left, right) | Op::Divide(left, right) => {
                     !varies(left) && !varies(right)
                 }
                 Op::Elementary(_, operand) => !varies(operand),
-                _ => true,
+                _ => rate.is_none_or(|rate| !tape.cone([rate]).slots().any(varies)),
             };
-            if !steady {
+            if !is_steady {
                 return false;
             }
-            let operands = compiled.tape.operands[slot].iter();
-            stack.extend(operands.filter(|&&operand| seen.insert(operand)));
+            let next = tape.operands[slot]
+                .iter()
+                .copied()
+                .chain(rate.filter(|_| indirect));
+            stack.extend(next.filter(|&slot| seen.insert(slot)));
         }
         true
     }

@@ -124,16 +124,16 @@ impl Crossings {
         }
     }
 
-    /// How long time may pass before the sample time forces a crossing to fire.
-    pub fn deadline(&self) -> Option<Num> {
+    /// How long time may pass before the sample time forces each waiting crossing to fire.
+    pub fn deadlines(&self) -> Vec<Num> {
         let waiting = self.latches.iter().filter_map(|latch| latch.held.as_ref());
-        (waiting.map(|held| &self.sample_time - held)).min_by(Num::order)
+        waiting.map(|held| &self.sample_time - held).collect()
     }
 
     /// Counts the duration of a piece of flow towards the sample time.
     pub fn elapse(&mut self, duration: &Num) {
         for held in self.latches.iter_mut().flat_map(|latch| &mut latch.held) {
-            *held = &*held + duration;
+            *held = (&*held + duration).named();
         }
     }
 

@@ -5,13 +5,16 @@ use std::cmp::Ordering;
 use hydd_model::Elementary;
 
 use super::number::{Num, ROUNDING};
+use crate::integration::Accuracy;
 
 /// The value, unless `argument` may lie outside the domain. The room covers that of the argument.
-pub fn value(function: Elementary, argument: &Num) -> Option<Num> {
+pub fn value(function: Elementary, argument: &Num, accuracy: Accuracy) -> Option<Num> {
     if argument.is_exact()
         && let Some(exact) = function.exactly(&argument.rational())
     {
         return Some(exact.into());
+    } else if accuracy == Accuracy::Proof || matches!(argument, Num::Enclosed(_)) {
+        return argument.enclosed().through(function).map(Num::Enclosed);
     }
     let (point, room) = (argument.float(), argument.room());
     let room = room.max(ROUNDING * point.abs());
@@ -40,7 +43,7 @@ pub fn floor(argument: &Num) -> Option<Num> {
 
 /// The last coefficient of the function of the series `inner`, by the recurrence that its
 /// differential equation gives.
-pub fn last_coefficient(function: Elementary, inner: &[Num]) -> Option<Num> {
+pub fn last_coefficient(function: Elementary, inner: &[Num], accuracy: Accuracy) -> Option<Num> {
     let convolved = |left: &[Num], right: &[Num], power: usize, from: usize| {
         (from..left.len().min(power + 1))
             .fold(Num::ZERO, |sum, i| &sum + &(&left[i] * &right[power - i]))
@@ -51,11 +54,11 @@ pub fn last_coefficient(function: Elementary, inner: &[Num]) -> Option<Num> {
         .map(|(power, term)| term * &Num::whole(power))
         .collect();
     let mut outer_slopes = vec![Num::ZERO];
-    let mut outer = vec![value(function, &inner[0])?];
+    let mut outer = vec![value(function, &inner[0], accuracy)?];
     // What the derivative of the function is made of.
     let mut companion = match function {
-        Elementary::Sin => vec![value(Elementary::Cos, &inner[0])?],
-        Elementary::Cos => vec![-&value(Elementary::Sin, &inner[0])?],
+        Elementary::Sin => vec![value(Elementary::Cos, &inner[0], accuracy)?],
+        Elementary::Cos => vec![-&value(Elementary::Sin, &inner[0], accuracy)?],
         Elementary::Exp => outer.clone(),
         Elementary::Sqrt => vec![&outer[0] + &outer[0]],
         Elementary::Log => vec![inner[0].clone()],
@@ -97,7 +100,7 @@ mod tests {
         let time: f64 = 0.05;
         for function in Elementary::ALL {
             let term = |power: usize| {
-                last_coefficient(function, &inner[..=power])
+                last_coefficient(function, &inner[..=power], Accuracy::Search)
                     .unwrap()
                     .float()
                     * time.powi(power as i32)
@@ -110,10 +113,13 @@ mod tests {
 
     #[test]
     fn there_is_no_value_outside_the_domain() {
-        assert_eq!(value(Elementary::Sqrt, &Num::whole(-1)), None);
-        assert_eq!(value(Elementary::Log, &Num::ZERO), None);
         assert_eq!(
-            value(Elementary::Sqrt, &Num::ratio(9, 4)),
+            value(Elementary::Sqrt, &Num::whole(-1), Accuracy::Search),
+            None
+        );
+        assert_eq!(value(Elementary::Log, &Num::ZERO, Accuracy::Proof), None);
+        assert_eq!(
+            value(Elementary::Sqrt, &Num::ratio(9, 4), Accuracy::Proof),
             Some(Num::ratio(3, 2))
         );
     }

@@ -3,17 +3,21 @@
 //! A piece ends where a watched form reaches zero, so every condition has one truth value
 //! throughout its inside. What moves at a constant rate is solved for and stays exact, unless the
 //! piece ends at a time that integration found.
+//!
+//! Estimates choose that end. With [`Accuracy::Proof`] it is then checked: every form that the flow
+//! relies on must surely have kept its side, or have just reached zero.
 
 use std::cmp::Ordering;
 
 use hydd_model::VarId;
 
 use super::halt::Halt;
-use super::integrate::{Event, Stride, integrate};
-use super::machine::{Machine, Ramp};
+use super::machine::Machine;
 use super::number::Num;
+use super::piece::Piece;
 use super::series::{Series, Shape};
 use super::tape::{Op, Slot};
+use crate::integration::{Accuracy, Event};
 
 /// The rate of each moving variable, or `None` for one that is not constant.
 pub type Rates = Vec<(VarId, Option<Num>)>;
@@ -32,12 +36,23 @@ pub enum Flowed {
     Barred(Vec<(VarId, Num)>),
 }
 
-struct Piece {
-    duration: Num,
-    /// The forms that are zero at the end.
-    events: Vec<Event>,
-    stride: Option<Stride>,
-    cut: bool,
+/// Takes a duration off spans of time, so that equal ones stay equal though they are not exact.
+struct Countdown(Vec<(Num, Num)>);
+
+impl Countdown {
+    fn new(duration: &Num) -> Countdown {
+        Countdown(vec![(duration.clone(), Num::ZERO)])
+    }
+
+    fn of(&mut self, span: &Num) -> Num {
+        if let Some((_, left)) = self.0.iter().find(|(known, _)| known == span) {
+            return left.clone();
+        }
+        let left = (span - &self.0[0].0).named();
+        self.0
+            .extend((!left.is_exact()).then(|| (span.clone(), left.clone())));
+        left
+    }
 }
 
 impl Machine<'_> {
@@ -64,11 +79,8 @@ impl Machine<'_> {
         } else {
             limit
         };
-        let limit = self
-            .crossings
-            .deadline()
-            .into_iter()
-            .fold(limit.clone(), Num::least);
+        let deadlines = self.crossings.deadlines();
+        let limit = deadlines.iter().cloned().fold(limit.clone(), Num::least);
         let mut piece = self.piece(&mut series, limit)?;
         let half = Num::ratio(1, 2);
         if let Some(share) = share.or((bad && !piece.events.is_empty()).then_some(&half)) {
@@ -79,7 +91,11 @@ impl Machine<'_> {
             piece = self.piece(&mut series, part)?;
             piece.cut = piece.events.is_empty();
         }
-        let rates = self.advance(&series, &piece)?;
+        let is_timely = |due: &Num| piece.duration.compare(due).is_some_and(Ordering::is_le);
+        if self.accuracy == Accuracy::Proof && !deadlines.iter().all(is_timely) {
+            return Err(self.unknown(None));
+        }
+        let rates = self.advance(&mut series, &piece)?;
         let cut = (piece.cut || (bad && piece.events.is_empty())).then_some(piece.duration);
         Ok(Flowed::Passed { rates, cut })
     }
@@ -123,119 +139,19 @@ impl Machine<'_> {
         (self.watch.moving.iter()).map_while(|&slot| self.compiled.tape.variable(slot))
     }
 
-    fn piece(&mut self, series: &mut Series, mut limit: Num) -> Result<Piece, Halt> {
-        for id in self.flowing() {
-            if let Some(ramp) = &self.ramps[id.index()] {
-                let left = (&ramp.target - self.value(id)).over(&ramp.slope);
-                limit = left.into_iter().fold(limit, Num::least);
-            }
-        }
-        let mut events = self.straight_events(series, &limit);
-        let (mut stride, mut cut) = (None, false);
-        if series.shapes.contains(&Shape::Curved) {
-            self.integrated = true;
-            let times = events.iter().map(|event| event.time.float());
-            let horizon = times.fold(limit.float(), f64::min);
-            let last = integrate(self.mode(), series, horizon, self.accuracy)?;
-            self.values.work += last.work;
-            events.extend(last.events.iter().cloned());
-            if let Some(pause) = &last.pause {
-                (limit, cut) = (pause.clone(), true);
-            }
-            stride = Some(last);
-        }
-        events.sort_by(|left, right| left.time.order(&right.time));
-        // The limit is ours to choose, so it gives way to an event that it cannot be told from.
-        let first = (events.first().map(|event| event.time.clone())).filter(|time| {
-            time.compare(&limit) != Some(Ordering::Greater)
-                && (time.is_exact() && limit.is_exact() || time.float() <= limit.float() * 1.001)
-        });
-        let tied = |time: &Num| {
-            first
-                .as_ref()
-                .is_some_and(|first| time.compare(first).is_none())
+    fn advance(&mut self, series: &mut Series, piece: &Piece) -> Result<Rates, Halt> {
+        let doubts = match self.accuracy {
+            Accuracy::Simulation if self.integrated => self.doubts(series, piece),
+            Accuracy::Proof => self.doubts(series, piece),
+            _ => Vec::new(),
         };
-        let ties = events.iter().skip(1).filter(|event| tied(&event.time));
-        let ties: Vec<Event> = ties.filter(|_| self.joins_ties).cloned().collect();
-        events.truncate(usize::from(first.is_some()));
-        events.extend(ties);
-        Ok(Piece {
-            cut: cut && first.is_none(),
-            duration: first.unwrap_or(limit),
-            events,
-            stride,
-        })
-    }
-
-    /// The earliest events among the forms that move at a constant rate, and perhaps a few more.
-    fn straight_events(&self, series: &Series, limit: &Num) -> Vec<Event> {
-        let mode = self.mode();
-        let mut approaching = Vec::new();
-        let mut soonest = f64::INFINITY;
-        let is_small = |number: &Num| number.excess_bits() == 0;
-        if is_small(limit) {
-            soonest = limit.float();
-        }
-        for &form in &self.watch.forms {
-            let (value, slope) = (series.at(mode, form, 0), series.at(mode, form, 1));
-            let closing = value
-                .sign()
-                .is_some_and(|side| side.is_ne() && slope.order(&Num::ZERO) == side.reverse());
-            if closing && series.shape(self.watch, form) == Shape::Straight {
-                // Most forms are ruled out in floating point, which is safe for machine words.
-                let rough =
-                    (is_small(value) && is_small(slope)).then(|| -value.float() / slope.float());
-                soonest = rough.map_or(soonest, |rough| soonest.min(rough));
-                approaching.push((form, value, slope, rough));
-            }
-        }
-        approaching.retain(|(.., rough)| rough.is_none_or(|rough| rough <= soonest * 1.001));
-        let event = |(form, value, slope, rough): (Slot, &Num, &Num, Option<f64>)| {
-            let time = (-value).over(slope);
-            let sure = time.is_some();
-            let value = rough.unwrap_or(f64::MAX);
-            let time = time.unwrap_or(Num::Approximate {
-                value,
-                room: value * 1e-8,
-            });
-            Event { form, time, sure }
-        };
-        approaching.into_iter().map(event).collect()
-    }
-
-    fn advance(&mut self, series: &Series, piece: &Piece) -> Result<Rates, Halt> {
-        let (tape, mode) = (&self.compiled.tape, self.mode());
-        let (mut rates, mut moved) = (Vec::new(), Vec::new());
-        for id in self.flowing() {
-            let slope = series.at(mode, id.index(), 1);
-            let (rate, value) = match (series.shape(self.watch, id.index()), &piece.stride) {
-                (Shape::Constant, _) => continue,
-                (Shape::Curved, Some(last)) => {
-                    (None, last.value(mode, id.index(), &piece.duration))
-                }
-                _ => (
-                    Some(slope.clone()),
-                    self.value(id) + &(slope * &piece.duration),
-                ),
-            };
-            self.check_size(&value)?;
-            rates.push((id, rate));
-            moved.push((id.index(), value));
-        }
-        self.values.work += 30 + 4 * moved.len() as u64 + self.watch.forms.len() as u64;
-        for (slot, value) in moved {
-            let there = |ramp: &mut Ramp| ramp.target.compare(&value) != ramp.slope.sign();
-            let value = self.ramps[slot]
-                .take_if(there)
-                .map_or(value, |ramp| ramp.target);
-            self.values.set(tape, slot, Some(value));
-        }
+        let (tape, rates) = (&self.compiled.tape, self.move_variables(series, piece)?);
         for &form in &self.watch.forms {
             if series.shape(self.watch, form) != Shape::Constant {
                 self.values.touch(form);
             }
         }
-        self.time = &self.time + &piece.duration;
+        self.time = (&self.time + &piece.duration).named();
         self.check_size(&self.time)?;
         self.cascade = 0;
         self.land_on(&piece.events);
@@ -243,11 +159,53 @@ impl Machine<'_> {
             self.values.set(tape, form, Some(Num::ZERO));
         }
         self.straighten();
+        if self.accuracy == Accuracy::Proof {
+            let is_sure = piece.events.iter().all(|event| event.sure);
+            if !is_sure || !doubts.iter().all(|(form, _)| self.has_landed(*form)) {
+                return Err(self.unknown(None));
+            }
+        } else if piece.events.is_empty() {
+            (doubts.into_iter()).for_each(|(form, side)| self.keep_on(form, side));
+        }
         self.check_staying()?;
         let end = self.read()?;
         self.crossings.elapse(&piece.duration);
         self.crossings.arrive(&end, true);
         Ok(rates)
+    }
+
+    fn move_variables(&mut self, series: &Series, piece: &Piece) -> Result<Rates, Halt> {
+        let (mode, mut rates, mut moved) = (self.mode(), Vec::new(), Vec::new());
+        for id in self.flowing() {
+            let rate = match series.shape(self.watch, id.index()) {
+                Shape::Constant => continue,
+                Shape::Straight => Some(series.at(mode, id.index(), 1).clone()),
+                Shape::Curved => None,
+            };
+            let value = piece.end(mode, series, id.index());
+            self.check_size(&value)?;
+            rates.push((id, rate));
+            moved.push((id.index(), value));
+        }
+        self.values.work += 30 + 4 * moved.len() as u64 + self.watch.forms.len() as u64;
+        let mut countdown = Countdown::new(&piece.duration);
+        for (slot, value) in moved {
+            let value = self.ramp_on(slot, &mut countdown).unwrap_or(value);
+            self.values.set(&self.compiled.tape, slot, Some(value));
+        }
+        Ok(rates)
+    }
+
+    /// Counts down the ramp of a variable, if it has one. Gives its target once it is there.
+    fn ramp_on(&mut self, slot: Slot, countdown: &mut Countdown) -> Option<Num> {
+        let mut ramp = self.ramps[slot].take()?;
+        ramp.left = countdown.of(&ramp.left);
+        if ramp.left.sign() == Some(Ordering::Greater) {
+            self.ramps[slot] = Some(ramp);
+            return None;
+        }
+        // An input may stop anywhere, but may not leap.
+        (ramp.left.is_zero() || self.accuracy != Accuracy::Proof).then_some(ramp.target)
     }
 
     /// Puts the forms of `events` exactly at zero, where integration left them close to it.

@@ -8,14 +8,12 @@ use hydd_model::{CrossingId, Role, VarId};
 use super::compiled::Compiled;
 use super::crossings::{self, Crossings, Reading};
 use super::halt::Halt;
-use super::integrate::Accuracy;
 use super::number::Num;
 use super::tape::{Op, Slot};
 use super::valuation::Valuation;
 use super::watch::Watch;
+use crate::integration::Accuracy;
 
-/// Exact numbers longer than this make every operation slow.
-const MOST_BITS: u64 = 4096;
 /// A cascade longer than this, and than a few steps per crossing, is taken to be endless.
 const LONGEST_CASCADE: usize = 10_000;
 /// How often the time between firings must halve to be called Zeno behaviour.
@@ -28,6 +26,8 @@ const LIKELY_ZENO_HALVINGS: u32 = 6;
 pub struct Ramp {
     pub slope: Num,
     pub target: Num,
+    /// The time until it is there.
+    pub left: Num,
 }
 
 /// A step that was taken.
@@ -72,11 +72,12 @@ impl<'a> Machine<'a> {
     ) -> Result<Self, Halt> {
         let tape = &compiled.tape;
         let mut values = Valuation::new(tape);
+        values.accuracy = accuracy;
         for ((id, _), value) in compiled.program.variables.iter().zip(start) {
             if !compiled.fits(id, value) {
                 return Err(Halt::OutOfType(id));
             }
-            values.set(tape, id.index(), Some(value.clone()));
+            values.set(tape, id.index(), Some(value.chosen(accuracy)));
         }
         for index in 0..compiled.levels.len() as u32 {
             values.set(tape, tape.up(CrossingId(index)), Some(Num::ZERO));
@@ -149,13 +150,18 @@ impl<'a> Machine<'a> {
             .iter()
             .filter(|(id, value)| compiled.fits(*id, value))
         {
+            let target = target.chosen(self.accuracy);
             if compiled.is_free(*id) {
-                (self.values).set(&compiled.tape, id.index(), Some(target.clone()));
+                (self.values).set(&compiled.tape, id.index(), Some(target));
             } else if let Some(duration) = duration.filter(|_| compiled.is_ramped(*id)) {
-                let slope = (target - self.value(*id)).over(duration);
+                let left = duration.chosen(self.accuracy);
+                let slope = (&target - self.value(*id)).over(&left).map(Num::named);
                 let slope = slope.filter(|slope| slope.sign().is_some_and(|sign| sign.is_ne()));
-                let target = target.clone();
-                self.ramps[id.index()] = slope.map(|slope| Ramp { slope, target });
+                self.ramps[id.index()] = slope.map(|slope| Ramp {
+                    slope,
+                    target,
+                    left,
+                });
             }
         }
         self.settle();
@@ -277,8 +283,7 @@ impl<'a> Machine<'a> {
     }
 
     pub(super) fn check_size(&self, value: &Num) -> Result<(), Halt> {
-        let finite = value.is_exact() || (value.float() + value.room()).is_finite();
-        if finite && value.excess_bits() <= MOST_BITS {
+        if value.is_manageable() {
             Ok(())
         } else {
             Err(self.zeno_or(Halt::Overflow))
@@ -287,7 +292,7 @@ impl<'a> Machine<'a> {
 
     /// Why a value that is needed is unknown.
     pub(super) fn unknown(&self, level: Option<CrossingId>) -> Halt {
-        if self.integrated {
+        if self.integrated && !self.values.has_overflowed {
             self.zeno_or(Halt::Uncertain(level))
         } else {
             cause(self.compiled, &self.values, level)
@@ -307,6 +312,8 @@ fn cause(compiled: &Compiled, values: &Valuation, level: Option<CrossingId>) -> 
         |op: &Op| matches!(op, Op::Divide(_, by) if values.get(*by).is_some_and(Num::is_zero));
     if compiled.tape.ops.iter().any(by_zero) {
         Halt::DivisionByZero
+    } else if values.has_overflowed {
+        Halt::Overflow
     } else {
         Halt::Uncertain(level)
     }

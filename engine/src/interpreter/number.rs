@@ -1,7 +1,9 @@
 //! The interpreter's numbers: exact rationals, and what numerical integration leaves behind.
 //!
 //! A result is exact whenever its operands are. An approximate number carries its *room*, a band
-//! far wider than its expected error, and has no sign while zero lies within that band.
+//! far wider than its expected error, and has no sign while zero lies within that band. That is
+//! good enough to search with. A run that refutes a property has enclosed numbers in their place,
+//! whose bands are sure.
 
 use std::cmp::Ordering;
 use std::ops::{Add, Mul, Neg, Sub};
@@ -11,8 +13,16 @@ use hydd_model::{Rational, Type, Value, integer};
 use num_integer::Integer;
 use num_traits::{Signed, ToPrimitive};
 
+use crate::enclosure::{Enclosed, Enclosure};
+use crate::integration::Accuracy;
+
 /// The room that one floating-point operation adds, relative to its operands.
 pub const ROUNDING: f64 = 1e-12;
+
+/// The relative precision with which an enclosed number is written.
+const SHOWN: f64 = 1e-9;
+/// Exact numbers longer than this make every operation slow.
+pub const MOST_BITS: u64 = 4096;
 
 /// A number, a truth value (0 or 1) or a sign (-1, 0 or 1).
 #[derive(Clone, Debug, PartialEq)]
@@ -21,13 +31,20 @@ pub enum Num {
     Small(i64, i64),
     /// A rational that is not `Small`.
     Big(Arc<Rational>),
-    /// A result of integration.
+    /// An estimate.
     Approximate { value: f64, room: f64 },
+    /// A number that is not known exactly, with a sure bound on the error.
+    Enclosed(Enclosed),
 }
 
 impl Num {
     pub const ZERO: Num = Num::Small(0, 1);
     pub const ONE: Num = Num::Small(1, 1);
+    /// What has no sign, and passes that on.
+    pub const UNDEFINED: Num = Num::Approximate {
+        value: f64::NAN,
+        room: f64::INFINITY,
+    };
 
     pub fn whole(value: i64) -> Num {
         Num::coprime(value.into(), 1)
@@ -62,7 +79,31 @@ impl Num {
     }
 
     pub fn is_exact(&self) -> bool {
-        !matches!(self, Num::Approximate { .. })
+        matches!(self, Num::Small(..) | Num::Big(_))
+    }
+
+    /// The number with a sure bound on its error, which is infinite for an estimate.
+    pub fn enclosed(&self) -> Enclosed {
+        match self {
+            Num::Enclosed(own) => own.clone(),
+            Num::Approximate { .. } => Enclosure::ALL.into(),
+            &Num::Small(whole, 1) if whole.abs() < 1 << 53 => Enclosure::exact(whole as f64).into(),
+            _ => Enclosure::near(self.float()).into(),
+        }
+    }
+
+    /// The same number, as one that is kept and used again. See [`Enclosed::named`].
+    pub fn named(self) -> Num {
+        match self {
+            Num::Enclosed(own) => Num::Enclosed(own.named()),
+            other => other,
+        }
+    }
+
+    /// Whether it is short and small enough to go on with.
+    pub fn is_manageable(&self) -> bool {
+        self.excess_bits() <= MOST_BITS
+            && (self.is_exact() || (self.float() + self.room()).is_finite())
     }
 
     /// Whether this is exactly zero.
@@ -74,7 +115,7 @@ impl Num {
         match self {
             Num::Small(_, denominator) => *denominator == 1,
             Num::Big(value) => value.is_integer(),
-            Num::Approximate { .. } => false,
+            _ => false,
         }
     }
 
@@ -91,12 +132,14 @@ impl Num {
             Num::Small(numerator, denominator) => *numerator as f64 / *denominator as f64,
             Num::Big(value) => value.to_f64().unwrap_or(f64::NAN),
             Num::Approximate { value, .. } => *value,
+            Num::Enclosed(own) => own.centre(),
         }
     }
 
     pub fn room(&self) -> f64 {
         match self {
             Num::Approximate { room, .. } => *room,
+            Num::Enclosed(own) => own.radius(),
             _ => 0.0,
         }
     }
@@ -107,9 +150,7 @@ impl Num {
             Num::Small(numerator, _) => Some(numerator.cmp(&0)),
             Num::Big(value) if value.is_negative() => Some(Ordering::Less),
             Num::Big(_) => Some(Ordering::Greater),
-            Num::Approximate { value, room } => {
-                (value.abs() > *room).then(|| value.total_cmp(&0.0))
-            }
+            _ => (self.float().abs() > self.room()).then(|| self.float().total_cmp(&0.0)),
         }
     }
 
@@ -117,6 +158,7 @@ impl Num {
     pub fn compare(&self, other: &Num) -> Option<Ordering> {
         match (self, other) {
             (&Num::Small(a, b), &Num::Small(c, d)) => Some(wide(a, d).cmp(&wide(c, b))),
+            (Num::Enclosed(left), Num::Enclosed(right)) if left == right => Some(Ordering::Equal),
             _ => (self - other).sign(),
         }
     }
@@ -125,12 +167,6 @@ impl Num {
     pub fn order(&self, other: &Num) -> Ordering {
         self.compare(other)
             .unwrap_or_else(|| self.float().total_cmp(&other.float()))
-    }
-
-    /// Whether the two are equal, or differ by much less than their room.
-    pub fn is_close_to(&self, other: &Num) -> bool {
-        let allowed = self.room().max(other.room()) / 10.0;
-        self == other || (allowed > 0.0 && (self.float() - other.float()).abs() <= allowed)
     }
 
     /// The smaller by [`Num::order`].
@@ -148,6 +184,7 @@ impl Num {
                 value: value.recip(),
                 room: room / value / value,
             },
+            Num::Enclosed(ref own) => Num::Enclosed(own.reciprocal()),
         };
         Some(self * &inverse)
     }
@@ -165,14 +202,34 @@ impl Num {
             Num::Small(top, bottom) => Rational::new_raw((*top).into(), (*bottom).into()),
             Num::Big(value) => Rational::clone(value),
             Num::Approximate { value, room } => decimal(*value, room / 10.0),
+            Num::Enclosed(own) => {
+                let noise = (100.0 * own.radius()).min(SHOWN);
+                decimal(own.centre(), noise.max(SHOWN * own.centre().abs()))
+            }
         }
     }
 
     /// An exact number that stands for this one.
     pub fn exact(&self) -> Num {
+        match self.is_exact() {
+            true => self.clone(),
+            false => self.rational().into(),
+        }
+    }
+
+    /// A free choice as a run of that `accuracy` takes it. A proof can use no estimate.
+    pub fn chosen(&self, accuracy: Accuracy) -> Num {
         match self {
-            Num::Approximate { .. } => self.rational().into(),
-            _ => self.clone(),
+            Num::Approximate { .. } if accuracy == Accuracy::Proof => self.exact(),
+            _ => self.clone().named(),
+        }
+    }
+
+    /// An exact limit for a flow, which takes in every event that this one cannot be told from.
+    pub fn exact_limit(&self) -> Num {
+        match self.is_exact() {
+            true => self.clone(),
+            false => Num::near(self.float() + 2.0 * self.room(), self.room()),
         }
     }
 
@@ -230,9 +287,12 @@ impl Add for &Num {
                 Num::reduced(wide(a, d) + wide(c, b), wide(b, d))
             }
             _ if self.is_exact() && other.is_exact() => (self.rational() + other.rational()).into(),
+            (Num::Enclosed(left), Num::Enclosed(right)) if left.cancels(right) => Num::ZERO,
+            (Num::Enclosed(_), _) | (_, Num::Enclosed(_)) => {
+                Num::Enclosed(&self.enclosed() + &other.enclosed())
+            }
             _ => {
                 // Rooms that added up would double at each event, though the errors mostly cancel.
-                // The run at a tighter tolerance shows whether the larger one was enough.
                 let (left, right) = (self.float(), other.float());
                 let rounding = ROUNDING * left.abs().max(right.abs());
                 Num::Approximate {
@@ -254,6 +314,9 @@ impl Mul for &Num {
             (Num::Small(-1, 1), only) | (only, Num::Small(-1, 1)) => -only,
             (&Num::Small(a, b), &Num::Small(c, d)) => Num::reduced(wide(a, c), wide(b, d)),
             _ if self.is_exact() && other.is_exact() => (self.rational() * other.rational()).into(),
+            (Num::Enclosed(_), _) | (_, Num::Enclosed(_)) => {
+                Num::Enclosed(&self.enclosed() * &other.enclosed())
+            }
             _ => {
                 let (left, right) = (self.float(), other.float());
                 let (left_room, right_room) = (self.room(), other.room());
@@ -279,6 +342,7 @@ impl Neg for &Num {
                 value: -value,
                 room,
             },
+            Num::Enclosed(ref own) => Num::Enclosed(-own),
         }
     }
 }

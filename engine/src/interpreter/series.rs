@@ -16,11 +16,6 @@ use super::watch::Watch;
 /// How many derivatives are asked which way a form leaves zero.
 const DEEPEST_HEADING: usize = 6;
 
-const UNDEFINED: Num = Num::Approximate {
-    value: f64::NAN,
-    room: f64::INFINITY,
-};
-
 /// How a number varies with time.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Shape {
@@ -144,18 +139,18 @@ impl Series {
         }
     }
 
-    /// The same flow, to be expanded around the point where the variables are as `value` says.
-    pub fn moved(&self, mode: Mode, mut value: impl FnMut(Slot) -> Num) -> Series {
+    /// The same flow, to be expanded around the point where the moving variables have `values`.
+    pub fn moved(&self, mode: Mode, values: &[Num]) -> Series {
         let mut moved = Series {
             shapes: self.shapes.clone(),
             rows: Vec::new(),
             origin: Some(Vec::with_capacity(self.shapes.len())),
             resting: Vec::new(),
         };
-        for (&slot, &shape) in mode.watch.moving.iter().zip(&self.shapes) {
+        for (place, &slot) in mode.watch.moving.iter().enumerate() {
             let value = match mode.compiled.tape.ops[slot] {
-                _ if shape == Shape::Constant => self.at(mode, slot, 0).clone(),
-                Op::Given => value(slot),
+                _ if self.shapes[place] == Shape::Constant => self.at(mode, slot, 0).clone(),
+                Op::Given => values[place].clone(),
                 _ => moved.coefficient(mode, slot, 0),
             };
             moved.origin.get_or_insert_default().push(value);
@@ -190,12 +185,13 @@ impl Series {
             Op::Multiply(left, right) => convolve(left, right, power + 1),
             Op::Divide(left, right) => (at(left, power) - &convolve(slot, right, power))
                 .over(at(right, 0))
-                .unwrap_or(UNDEFINED),
+                .unwrap_or(Num::UNDEFINED),
             Op::Elementary(function, operand) => {
                 let inner: Vec<Num> = (0..=power)
                     .map(|power| at(operand, power).clone())
                     .collect();
-                elementary::last_coefficient(function, &inner).unwrap_or(UNDEFINED)
+                elementary::last_coefficient(function, &inner, mode.values.accuracy)
+                    .unwrap_or(Num::UNDEFINED)
             }
             _ => Num::ZERO,
         }

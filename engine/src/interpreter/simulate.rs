@@ -8,13 +8,13 @@ use super::compiled::Compiled;
 use super::dice::Dice;
 use super::follow::{Check, numbers, start_with};
 use super::halt::Halt;
-use super::integrate::Accuracy;
 use super::machine::Machine;
 use super::number::Num;
 use super::record::{self, Recorder};
 use super::runner::Runner;
 use super::sampler::{Sampler, Wish};
 use super::watch::Watch;
+use crate::integration::Accuracy;
 
 /// The most values that a simulation keeps, which bounds its memory.
 const MOST_VALUES: usize = 4_000_000;
@@ -126,7 +126,7 @@ fn observe(
     act: impl FnOnce(&mut Runner, Check) -> Result<Option<usize>, Halt>,
 ) -> Result<Simulated, Halt> {
     let mut sampler = Sampler::new(compiled);
-    let mut machine = Machine::new(compiled, watch, start, Accuracy::NORMAL)?;
+    let mut machine = Machine::new(compiled, watch, start, Accuracy::Simulation)?;
     machine.joins_ties = true;
     let mut runner = Runner::new(machine, &mut sampler).recorded(Recorder::full());
     let claims = compiled

@@ -1,13 +1,18 @@
 //! The values on a tape, recomputed only where an operand has changed.
 //!
-//! A value is unknown after a division by zero, where a sign cannot be told, and where a variable
-//! has no value yet. The logic is Kleene's, so an unknown that does not matter does no harm.
+//! A value is unknown after a division by zero, where a sign cannot be told, where it is too long,
+//! and where a variable has no value yet.
+//! The logic is Kleene's, so an unknown that does not matter does no harm.
 
 use std::cmp::Ordering;
 
 use super::elementary;
-use super::number::Num;
+use super::number::{MOST_BITS, Num};
 use super::tape::{Cone, Gauge, Op, Slot, Tape};
+use crate::integration::Accuracy;
+
+/// The most bits of a term. It may well be a product of a few variables, or a large constant.
+const LONGEST_TERM: u64 = 16 * MOST_BITS;
 
 #[derive(Clone)]
 pub struct Valuation {
@@ -17,6 +22,10 @@ pub struct Valuation {
     leanings: Vec<Option<Ordering>>,
     /// The operations done so far: a clock that is the same on every machine.
     pub work: u64,
+    /// Decides whether an irrational value is estimated or enclosed.
+    pub accuracy: Accuracy,
+    /// Whether a value was left unknown for its length.
+    pub has_overflowed: bool,
 }
 
 impl Valuation {
@@ -27,6 +36,8 @@ impl Valuation {
             stale: vec![u64::MAX; length.div_ceil(64)],
             leanings: vec![Some(Ordering::Equal); length],
             work: length as u64,
+            accuracy: Accuracy::Search,
+            has_overflowed: false,
         }
     }
 
@@ -79,7 +90,9 @@ impl Valuation {
                 self.stale[word] &= !(1 << bit);
                 let slot = word * 64 + bit;
                 self.work += tape.operands[slot].len() as u64 / 4;
-                let value = self.evaluate(slot, &tape.ops[slot]);
+                let mut value = self.evaluate(slot, &tape.ops[slot]).map(Num::named);
+                let too_long = value.take_if(|value| value.excess_bits() > LONGEST_TERM);
+                self.has_overflowed |= too_long.is_some();
                 self.set(tape, slot, value);
             }
         }
@@ -113,7 +126,9 @@ impl Valuation {
             Op::Multiply(left, right) => self.get(left)? * self.get(right)?,
             Op::Divide(left, right) => self.get(left)?.over(self.get(right)?)?,
             Op::Floor(operand) => elementary::floor(self.get(operand)?)?,
-            Op::Elementary(function, operand) => elementary::value(function, self.get(operand)?)?,
+            Op::Elementary(function, operand) => {
+                elementary::value(function, self.get(operand)?, self.accuracy)?
+            }
             Op::Wrap(word, operand) => {
                 let value = self.get(operand).filter(|value| value.is_exact())?;
                 word.wrap(&value.rational()).into()

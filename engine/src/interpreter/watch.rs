@@ -7,6 +7,8 @@ use super::tape::{Cone, Op, Slot};
 pub struct Watch {
     pub properties: Vec<usize>,
     pub cone: Cone,
+    /// The part that decides what the program does, without the properties.
+    vital: Cone,
     /// The numbers that may vary continuously, in the order of the tape.
     pub moving: Vec<Slot>,
     /// The place of each slot in `moving`.
@@ -38,8 +40,10 @@ impl Watch {
             .chain([compiled.assertion, compiled.urgent])
             .chain([compiled.staying, compiled.ended])
             .chain(compiled.onset_cone.slots().filter(is_sign))
-            .chain(properties.iter().map(|&index| compiled.claims[index].holds));
-        let cone = tape.cone(roots.chain(flowing.iter().copied()));
+            .chain(flowing.iter().copied());
+        let claims = properties.iter().map(|&index| compiled.claims[index].holds);
+        let vital = tape.cone(roots);
+        let cone = tape.cone(vital.slots().chain(claims));
 
         let mut places = vec![None; tape.ops.len()];
         let mut switched = vec![false; tape.ops.len()];
@@ -63,11 +67,17 @@ impl Watch {
         Watch {
             properties: properties.to_vec(),
             cone,
+            vital,
             moving,
             places,
             signs,
             forms,
             switches,
         }
+    }
+
+    /// Whether a flow relies on the sign of `form`.
+    pub fn is_vital(&self, form: Slot) -> bool {
+        self.vital.contains(form)
     }
 }

@@ -11,9 +11,10 @@ use rustc_hash::FxHashMap;
 
 use super::formula::Form;
 use super::mode::Compiled;
-use super::motion::{Curve, Event, Motion};
-use super::state::{State, is_manageable};
-use crate::interpreter::{Accuracy, Halt, Num, ORDER, Shape};
+use super::motion::Motion;
+use super::state::State;
+use crate::integration::{Accuracy, Curve, Event, ORDER, duration_of, integrate};
+use crate::interpreter::{Halt, Num, Shape};
 
 pub struct Piece<'n> {
     pub end: State<'n>,
@@ -81,32 +82,39 @@ impl<'n> State<'n> {
         if !curves.is_empty() || motion.shapes.contains(&Shape::Curved) {
             let times = events.iter().map(|event| event.time.float());
             let horizon = times.fold(limit.float(), f64::min);
-            let last = motion.integrate(&curves, mode.vital, horizon, accuracy);
+            let field = motion.field(
+                curves
+                    .iter()
+                    .map(|curve| &*mode.forms[curve.form])
+                    .collect(),
+            );
+            let last = integrate(&field, &curves, horizon, accuracy);
             let last = stride.insert(last.map_err(Refusal::Halt)?);
-            compiled.charge(8 * ORDER * last.steps * (2 * compiled.count + curves.len()));
+            compiled.charge(8 * ORDER * last.effort * (2 * compiled.count + curves.len()));
             events.append(&mut last.events);
             limit = last.pause.clone().unwrap_or(limit);
         }
         // The limit is ours to choose, so it gives way to an event that it cannot be told from.
-        let first = events
-            .into_iter()
-            .min_by(|one, other| one.time.order(&other.time));
+        let first = self.earliest(events, accuracy);
         let first = first.filter(|event| event.time.compare(&limit) != Some(Ordering::Greater));
-        let duration = first.as_ref().map_or(&limit, |event| &event.time).clone();
+        let duration = match &first {
+            Some(event) => event.time.clone(),
+            None => duration_of(limit.clone(), &self.time),
+        };
 
         let mut end = self.clone();
         for (variable, value) in end.values.iter_mut().enumerate() {
             *value = match (motion.shapes[variable], &stride) {
                 (Shape::Constant, _) => continue,
-                (Shape::Curved, Some(last)) => last.value(variable, &duration, accuracy),
-                _ => &*value + &(motion.rate(variable) * &duration),
+                (Shape::Curved, Some(last)) => last.value(variable, &duration),
+                _ => (&*value + &(motion.rate(variable) * &duration)).named(),
             };
         }
-        end.time = &self.time + &duration;
+        end.time = (&self.time + &duration).named();
         end.held = if calm {
             Num::ZERO
         } else {
-            &self.held + &duration
+            (&self.held + &duration).named()
         };
         end.integrated |= stride.is_some();
         end.surfaces
@@ -114,7 +122,7 @@ impl<'n> State<'n> {
         if !end.values.iter().all(Num::is_exact) {
             end.surfaces.extend(resting);
         }
-        if !end.values.iter().chain([&end.time]).all(is_manageable) {
+        if !end.values.iter().chain([&end.time]).all(Num::is_manageable) {
             return Err(Refusal::Halt(Halt::Overflow));
         }
         match &first {
@@ -135,6 +143,17 @@ impl<'n> State<'n> {
             limit,
             spoiled: ((0..mode.bad.len()).filter(|at| mode.bad[*at].holds(&inside))).collect(),
         })
+    }
+
+    /// The first of `events`. Of several that enclosures cannot order, the flow can only go as far
+    /// as one that it relies on.
+    fn earliest(&self, mut events: Vec<Event>, accuracy: Accuracy) -> Option<Event> {
+        events.sort_by(|one, other| one.time.order(&other.time));
+        let is_vital = |event: &Event| event.form < self.mode.vital || event.form == SAMPLE;
+        let is_tied = |event: &Event| event.time.compare(&events[0].time).is_none();
+        let vital = (events.iter().find(|event| is_vital(event)))
+            .filter(|event| accuracy == Accuracy::Proof && is_tied(event));
+        vital.or(events.first()).cloned()
     }
 
     /// The heading of each form, and some forms that stay zero though their variables move.
@@ -162,12 +181,18 @@ impl<'n> State<'n> {
     }
 
     /// When the straight forms reach zero, and the curved ones, which must be integrated.
-    fn approaches(&self, motion: &Motion, headings: &[Heading]) -> (Vec<Event>, Vec<Curve<'_>>) {
+    fn approaches(&self, motion: &Motion, headings: &[Heading]) -> (Vec<Event>, Vec<Curve>) {
         let (mut events, mut curves) = (Vec::new(), Vec::new());
         for (position, (form, heading)) in self.mode.forms.iter().zip(headings).enumerate() {
             match (motion.shape(form), *heading) {
                 (Shape::Curved, Some((side, power))) if side.is_ne() => {
-                    curves.push((position, &**form, side, power))
+                    curves.push(Curve {
+                        quantity: motion.shapes.len() + curves.len(),
+                        form: position,
+                        side,
+                        zeros: power,
+                        is_vital: position < self.mode.vital,
+                    });
                 }
                 (Shape::Straight, Some((side, 0))) if side.is_ne() => {
                     let [value, slope] = [0, 1].map(|power| motion.coefficient(form, power));

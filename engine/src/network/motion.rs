@@ -1,4 +1,4 @@
-//! The variables as power series in time, and their numerical integration by Taylor's method.
+//! The variables as power series in time.
 //!
 //! A derivative that the flow defines follows its equation, and any other is a chosen constant. The
 //! coefficients are exact where the state is, so they say truly which way a flow leaves a surface.
@@ -8,7 +8,8 @@ use std::rc::Rc;
 
 use super::formula::{Form, Relation};
 use super::state::State;
-use crate::interpreter::{Accuracy, Halt, Num, ORDER, Polynomial, Shape, contact, widened};
+use crate::integration::Field;
+use crate::interpreter::{Num, Shape};
 
 /// How many derivatives are asked which way a form leaves zero.
 const DEEPEST_HEADING: usize = 6;
@@ -21,29 +22,6 @@ pub struct Motion<'a> {
     /// One per column.
     pub shapes: Vec<Shape>,
 }
-
-/// A form reaching zero, or coming within its room of zero if that is not `sure`.
-pub struct Event {
-    /// Its position among the forms of the mode.
-    pub form: usize,
-    pub time: Num,
-    pub sure: bool,
-}
-
-/// The last step of an integration.
-pub struct Stride {
-    start: f64,
-    origin: Vec<Num>,
-    /// One per variable.
-    polynomials: Vec<Polynomial>,
-    pub events: Vec<Event>,
-    /// An exact time within the step, if the steps ran out before any event.
-    pub pause: Option<Num>,
-    pub steps: usize,
-}
-
-/// A curved form with its position, the side that it starts on, and the power that shows it.
-pub type Curve<'a> = (usize, &'a Form, Ordering, usize);
 
 impl<'a> Motion<'a> {
     /// There is none if a rate divides by what may be zero.
@@ -181,120 +159,37 @@ impl<'a> Motion<'a> {
         (!curved).then_some((Ordering::Equal, 0))
     }
 
-    /// The same flow, expanded around `values` up to `order`.
-    fn around(&self, values: Vec<Num>, order: usize) -> Result<Motion<'a>, Halt> {
-        let mut moved = Motion {
-            rows: Vec::new(),
-            shapes: self.shapes.clone(),
-            ..*self
-        };
-        let expanded = moved.push(values).and_then(|()| moved.extend(order));
-        expanded.map(|()| moved).ok_or(Halt::DivisionByZero)
-    }
-
-    fn polynomial(&self, form: &Form) -> Result<(Polynomial, f64), Halt> {
-        let series = self.series(form, ORDER).ok_or(Halt::DivisionByZero)?;
-        let polynomial = Polynomial(series.iter().map(Num::float).collect());
-        Ok((polynomial, series[0].room()))
-    }
-
-    /// Integrates until the step that holds a zero of one of `curves`, or `horizon`. That one of
-    /// the first `vital` forms only grazes zero is an event too.
-    pub fn integrate(
-        &self,
-        curves: &[Curve],
-        vital: usize,
-        horizon: f64,
-        accuracy: Accuracy,
-    ) -> Result<Stride, Halt> {
-        let unit = |column| Form::linear(Num::ZERO, vec![(column, Num::ONE)]);
-        let columns: Vec<Form> = (0..2 * self.count()).map(unit).collect();
-        let forms = || columns.iter().chain(curves.iter().map(|curve| curve.1));
-        let rough = |(value, shape): (&Num, &Shape)| match shape {
-            Shape::Constant => value.clone(),
-            _ => widened(value.float(), value.room(), value.float().abs()),
-        };
-        let variables = self.rows[0].iter().zip(&self.shapes).take(self.count());
-        let mut origin: Vec<Num> = variables.map(rough).collect();
-        let mut start = 0.0;
-        for steps in 1.. {
-            let here = self.around(origin.clone(), ORDER)?;
-            let all = forms().map(|form| here.polynomial(form));
-            let all: Vec<(Polynomial, f64)> = all.collect::<Result<_, _>>()?;
-            let variables = all[..self.count()].iter();
-            let mut stride = Stride {
-                start,
-                origin,
-                polynomials: variables.map(|(terms, _)| terms.clone()).collect(),
-                events: Vec::new(),
-                pause: None,
-                steps,
-            };
-            // An event just beyond the horizon may not be distinguishable from it.
-            let mut length = horizon * 1.001 - start;
-            for (polynomial, room) in &all {
-                length = accuracy.longest_step(polynomial, *room, length)?;
-            }
-            // The last terms of a series may vanish though later ones do not, so check the result.
-            origin = loop {
-                if !(length > 1e-12 * start && length > f64::MIN_POSITIVE && length.is_finite()) {
-                    return Err(Halt::Overflow);
-                }
-                let end = self.advanced(&stride, length, accuracy);
-                let there = self.around(end.clone(), 0)?;
-                let agrees = |(form, (polynomial, _)): (&Form, &(Polynomial, f64))| {
-                    let value = there.coefficient(form, 0);
-                    value.is_some_and(|value| polynomial.gives(&value, length))
-                };
-                if forms().zip(&all).all(agrees) {
-                    break end;
-                }
-                length /= 2.0;
-            };
-            for (&(form, _, side, power), (polynomial, room)) in
-                curves.iter().zip(&all[columns.len()..])
-            {
-                // What is known to be zero at the start must not be lost to rounding.
-                let zeros = if steps == 1 { power } else { 0 };
-                let side = f64::from(side as i8);
-                // A form that does not matter may have slipped through zero while it grazed.
-                let slipped = form >= vital && zeros == 0 && side * polynomial.at(0.0) <= *room;
-                let found = contact(polynomial, *room, side, zeros, start, length);
-                let found = found.filter(|(_, sure)| !slipped && (*sure || form < vital));
-                (stride.events).extend(found.map(|(time, sure)| Event { form, time, sure }));
-            }
-            if !stride.events.is_empty() || start + length >= horizon {
-                return Ok(stride);
-            } else if steps == accuracy.steps {
-                stride.pause = Some(Num::near(start + length / 2.0, length / 2.0));
-                return Ok(stride);
-            }
-            start += length;
+    /// The differential equation. Its quantities are the columns, and then the `forms`.
+    pub fn field<'f>(&'f self, forms: Vec<&'f Form>) -> impl Field + 'f {
+        Watched {
+            motion: self,
+            forms,
         }
-        Err(Halt::TooLong)
-    }
-
-    fn advanced(&self, stride: &Stride, offset: f64, accuracy: Accuracy) -> Vec<Num> {
-        let value = |variable: usize| match self.shapes[variable] {
-            Shape::Constant => stride.origin[variable].clone(),
-            _ => stride.after(variable, offset, accuracy),
-        };
-        (0..self.count()).map(value).collect()
     }
 }
 
-impl Stride {
-    fn after(&self, variable: usize, offset: f64, accuracy: Accuracy) -> Num {
-        let room = self.origin[variable].room();
-        accuracy.evaluate(&self.polynomials[variable], room, offset, variable)
+struct Watched<'f, 'a> {
+    motion: &'f Motion<'a>,
+    forms: Vec<&'f Form>,
+}
+
+impl Field for Watched<'_, '_> {
+    fn start(&self) -> Vec<(Num, Shape)> {
+        let Motion { rows, shapes, .. } = self.motion;
+        let columns = rows[0].iter().cloned().zip(shapes.iter().copied());
+        columns.take(self.motion.count()).collect()
     }
 
-    /// The value of a variable at a `time` within the step.
-    pub fn value(&self, variable: usize, time: &Num, accuracy: Accuracy) -> Num {
-        let offset = time.float() - self.start;
-        let slope = self.polynomials[variable].derivative().at(offset);
-        let value = self.after(variable, offset, accuracy);
-        let room = value.room().max(slope.abs() * time.room());
-        widened(value.float(), room, 0.0)
+    fn expand(&self, values: &[Num], order: usize) -> Option<Vec<Vec<Num>>> {
+        let mut moved = Motion {
+            rows: Vec::new(),
+            shapes: self.motion.shapes.clone(),
+            ..*self.motion
+        };
+        moved.push(values.to_vec())?;
+        moved.extend(order)?;
+        let column = |at: usize| Some(moved.rows.iter().map(|row| row[at].clone()).collect());
+        let forms = self.forms.iter().map(|form| moved.series(form, order));
+        (0..moved.shapes.len()).map(column).chain(forms).collect()
     }
 }

@@ -8,7 +8,8 @@ use super::choose::Leap;
 use super::flow::{Piece, Refusal};
 use super::mode::{Compiled, Edge};
 use super::state::State;
-use crate::interpreter::{Accuracy, Halt, Num};
+use crate::integration::Accuracy;
+use crate::interpreter::{Halt, Num};
 
 /// The most values that a run keeps, which bounds its memory.
 const MOST_VALUES: usize = 2_000_000;
@@ -20,6 +21,17 @@ pub enum Act<'n> {
     Flow(Vec<Num>, Num),
     /// The edges, and the next values that they leave open.
     Jump(Vec<Rc<Edge<'n>>>, Vec<Num>),
+}
+
+impl Act<'_> {
+    /// The same with no estimate in it.
+    pub fn exact(&self) -> Self {
+        let exact = |numbers: &[Num]| numbers.iter().map(Num::exact).collect();
+        match self {
+            Act::Flow(rates, limit) => Act::Flow(exact(rates), limit.exact_limit()),
+            Act::Jump(edges, chosen) => Act::Jump(edges.clone(), exact(chosen)),
+        }
+    }
 }
 
 /// An act, with the time and the values after it.
@@ -49,6 +61,7 @@ pub struct Runner<'c, 'n> {
     pub rows: Vec<Row<'n>>,
     /// The properties whose violation inside a piece ends the piece there.
     pub watched: Vec<usize>,
+    pub accuracy: Accuracy,
 }
 
 impl<'c, 'n> Runner<'c, 'n> {
@@ -59,6 +72,7 @@ impl<'c, 'n> Runner<'c, 'n> {
             start,
             rows: Vec::new(),
             watched: watched.to_vec(),
+            accuracy: Accuracy::Search,
         }
     }
 
@@ -86,11 +100,11 @@ impl<'c, 'n> Runner<'c, 'n> {
     }
 
     /// Repeats an act, if it is possible here.
-    pub fn perform(&mut self, act: &Act<'n>, accuracy: Accuracy) -> Option<()> {
+    pub fn perform(&mut self, act: &Act<'n>) -> Option<()> {
         let next = match act {
             Act::Flow(rates, limit) => {
                 self.state
-                    .flow(self.compiled, rates, limit, accuracy)
+                    .flow(self.compiled, rates, limit, self.accuracy)
                     .ok()?
                     .end
             }
@@ -103,9 +117,25 @@ impl<'c, 'n> Runner<'c, 'n> {
         self.enter(Act::Jump(leap.edges, leap.chosen), leap.end)
     }
 
+    /// The piece that `limit` gives. A sample that is too close to a zero to tell is put off a little.
+    fn whole_piece(&self, rates: &[Num], limit: &Num) -> Result<Piece<'n>, Refusal> {
+        let piece = |limit: &Num| (self.state).flow(self.compiled, rates, limit, self.accuracy);
+        match piece(limit) {
+            Err(Refusal::OpenEnd(duration))
+                if self.accuracy == Accuracy::Simulation
+                    && self.state.integrated
+                    && duration.float() == limit.float() =>
+            {
+                let delay = &(&self.state.time + limit) * &Num::ratio(1, 100_000);
+                piece(&(limit + &delay)).or(Err(Refusal::OpenEnd(duration)))
+            }
+            other => other,
+        }
+    }
+
     /// Flows for one piece of at most `limit`, or for `share` of it.
     pub fn flow(&mut self, rates: &[Num], limit: &Num, share: Option<Num>) -> Result<Passed, Halt> {
-        let piece = |limit: &Num| (self.state).flow(self.compiled, rates, limit, Accuracy::NORMAL);
+        let piece = |limit: &Num| (self.state).flow(self.compiled, rates, limit, self.accuracy);
         let spoils = |piece: &Piece| {
             let hidden = |at: &usize| self.watched.contains(at) && !piece.end.violates(*at);
             piece.spoiled.iter().any(hidden)
@@ -114,7 +144,7 @@ impl<'c, 'n> Runner<'c, 'n> {
             part if part.is_exact() => part,
             part => Num::near(part.float(), part.float() / 100.0),
         };
-        let (found, passed) = match (piece(limit), share) {
+        let (found, passed) = match (self.whole_piece(rates, limit), share) {
             (Ok(whole), _) if spoils(&whole) => (
                 piece(&part(&whole.duration, &Num::ratio(1, 2))),
                 Passed::Limit,

@@ -11,6 +11,7 @@ use super::driver::steady_departure;
 use super::follow::Follower;
 use super::mode::Compiled;
 use super::runner::{Passed, Runner};
+use crate::integration::Accuracy;
 use crate::interpreter::{Halt, Num, Simulated, Simulation, Wish};
 
 /// Jumps at one instant beyond this many are taken to go on for ever.
@@ -44,6 +45,7 @@ fn observe(
         eager: false,
         check: &check,
     };
+    follower.runner.accuracy = Accuracy::Simulation;
     let ending = check(&follower.runner).and_then(|()| act(&mut follower));
     Ok(Simulated {
         run: follower.runner.run(false),

@@ -10,9 +10,6 @@ use super::formula::{Form, Formula, Relation};
 use super::mode::{Compiled, Edge, Mode};
 use crate::interpreter::Num;
 
-/// Exact numbers longer than this make every operation slow.
-const MOST_BITS: u64 = 4096;
-
 #[derive(Clone)]
 pub struct State<'n> {
     pub mode: Rc<Mode<'n>>,
@@ -25,11 +22,6 @@ pub struct State<'n> {
     pub surfaces: Vec<Rc<Form>>,
     /// Whether any flow was integrated numerically.
     pub integrated: bool,
-}
-
-pub fn is_manageable(value: &Num) -> bool {
-    value.excess_bits() <= MOST_BITS
-        && (value.is_exact() || (value.float() + value.room()).is_finite())
 }
 
 /// The assignments of `edges`, which lead to `locations`, solved for the next values. With them
@@ -167,11 +159,12 @@ impl<'n> State<'n> {
         }
         for definition in &effect.definitions {
             columns[definition.column] = Num::ZERO;
-            columns[definition.column] = &definition.form.value(&columns)? * &definition.scale;
+            columns[definition.column] =
+                (&definition.form.value(&columns)? * &definition.scale).named();
         }
         let allowed = effect.rest.holds(&|form| self.sign_among(form, &columns));
         let values = columns.split_off(self.values.len());
-        (allowed && values.iter().all(is_manageable)).then_some(values)
+        (allowed && values.iter().all(Num::is_manageable)).then_some(values)
     }
 
     /// Restarts the delay if the urgency condition surely fails here.

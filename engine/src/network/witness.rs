@@ -1,8 +1,9 @@
 //! From a run that ends in a violation to a short, confirmed witness.
 
-use super::runner::{Act, Row, Runner};
+use super::runner::{Act, Runner};
 use crate::Witness;
-use crate::interpreter::{Accuracy, Num, OVERRUN};
+use crate::integration::{Accuracy, OVERRUN};
+use crate::interpreter::Num;
 
 /// The operations that may go into shortening.
 const SHORTENING_BUDGET: u64 = 500_000;
@@ -16,9 +17,10 @@ fn repeat<'c, 'n>(
     stop: &dyn Fn() -> bool,
 ) -> Option<Runner<'c, 'n>> {
     let mut runner = Runner::new(like.compiled, like.start.clone(), &[property]);
+    runner.accuracy = accuracy;
     let mut acts = acts.iter();
     while runner.violated().is_none() {
-        runner.perform(acts.next().filter(|_| !stop())?, accuracy)?;
+        runner.perform(acts.next().filter(|_| !stop())?)?;
     }
     Some(runner)
 }
@@ -37,7 +39,7 @@ pub fn shortened<'c, 'n>(
         while from < acts.len() && runner.compiled.work() < limit {
             let candidate = [&acts[..from], &acts[acts.len().min(from + width)..]].concat();
             runner.compiled.charge(candidate.len());
-            match repeat(runner, &candidate, property, Accuracy::NORMAL, stop) {
+            match repeat(runner, &candidate, property, Accuracy::Search, stop) {
                 Some(shorter) => acts = best.insert(shorter).acts(),
                 None => from += if width <= 8 { 1 } else { width },
             }
@@ -48,16 +50,21 @@ pub fn shortened<'c, 'n>(
 }
 
 /// The witness of a run whose last state violates `property`. One that was integrated numerically
-/// must do the same at a thousandfold tighter tolerance.
+/// must do the same with enclosures.
 pub fn confirmed(runner: &Runner, property: usize, stop: &dyn Fn() -> bool) -> Option<Witness> {
-    let mut longer = None;
+    let mut enclosed = None;
     if runner.state.integrated {
-        let tight = repeat(runner, &runner.acts(), property, Accuracy::TIGHT, stop)?;
-        let mut pairs = runner.rows.iter().zip(&tight.rows);
-        (tight.rows.len() == runner.rows.len() && pairs.all(agree)).then_some(())?;
-        longer = further(runner, tight, property, stop);
+        runner
+            .start
+            .values
+            .iter()
+            .all(Num::is_exact)
+            .then_some(())?;
+        let acts: Vec<Act> = runner.rows.iter().map(|row| row.act.exact()).collect();
+        let again = repeat(runner, &acts, property, Accuracy::Proof, stop)?;
+        overrun(enclosed.insert(again), property);
     }
-    let runner = longer.as_ref().unwrap_or(runner);
+    let runner = enclosed.as_ref().unwrap_or(runner);
     let (compiled, state) = (runner.compiled, &runner.state);
     let holds = &compiled.network.properties[property].holds;
     let fails = |part: &_| state.satisfies(&compiled.located(part, false, &state.mode.locations));
@@ -67,32 +74,20 @@ pub fn confirmed(runner: &Runner, property: usize, stop: &dyn Fn() -> bool) -> O
     })
 }
 
-/// The run with a little more of its last flow, if it ends on a boundary of the property and is
-/// then still violating. `tight` is the same run at the tight tolerance.
-fn further<'c, 'n>(
-    runner: &Runner<'c, 'n>,
-    mut tight: Runner<'c, 'n>,
-    property: usize,
-    stop: &dyn Fn() -> bool,
-) -> Option<Runner<'c, 'n>> {
-    let (state, mut borderline) = (&runner.state, false);
+/// Adds a little more of the last flow, if the run ends on a boundary of the property and is then
+/// still violating.
+fn overrun(runner: &mut Runner, property: usize) {
+    let (state, mut borderline) = (runner.state.clone(), false);
     state.mode.bad[property].each_atom(&mut |form, _| {
         borderline |= state.sign(form).is_some_and(|sign| sign.is_eq());
     });
-    let Act::Flow(rates, _) = &runner.rows.last().filter(|_| borderline)?.act else {
-        return None;
+    let last = runner.rows.last().filter(|_| borderline);
+    let Some(Act::Flow(rates, _)) = last.map(|row| &row.act) else {
+        return;
     };
     let more = Act::Flow(rates.clone(), OVERRUN);
-    let mut longer = repeat(runner, &runner.acts(), property, Accuracy::NORMAL, stop)?;
-    longer.perform(&more, Accuracy::NORMAL)?;
-    tight.perform(&more, Accuracy::TIGHT)?;
-    let agrees = agree((longer.rows.last()?, tight.rows.last()?));
-    (agrees && longer.violated().and(tight.violated()).is_some()).then_some(longer)
-}
-
-/// Whether the numbers differ by much less than their room. Every sign that either run relied on
-/// had that room to spare.
-fn agree((first, second): (&Row, &Row)) -> bool {
-    let close = |(one, other): (&Num, &Num)| one.is_close_to(other);
-    close((&first.time, &second.time)) && first.values.iter().zip(&second.values).all(close)
+    if runner.perform(&more).is_some() && runner.violated().is_none() {
+        runner.rows.pop();
+        runner.state = state;
+    }
 }

@@ -1,65 +1,33 @@
 //! Ranges that hold every value of an elementary function on a range.
 
 use hydd_domains::Fraction;
-use hydd_model::{Elementary, Rational, integer, ratio};
+use hydd_model::{Elementary, Rational, integer};
 
 use super::forms::Range;
+use crate::enclosure::Enclosure;
 
-/// The error allowed for floating point, which is far above that of any mathematical library.
-const SLACK: f64 = 1e-9;
+/// The bounds are multiples of one part in this many, which keeps the polyhedra small.
+const PARTS: i64 = 1_000_000;
 
 pub fn range(function: Elementary, argument: &Range) -> Range {
-    let [low, high] = [&argument.low, &argument.high].map(|end| end.as_ref().map(Fraction::to_f64));
-    let slack = |point: f64| SLACK * point.abs();
-    let (low, high) = (
-        low.map(|low| low - slack(low)),
-        high.map(|high| high + slack(high)),
-    );
-    let at = |point: f64| function.approximately(point);
-    let (least, most) = match function {
-        // Their slopes are at most 1.
-        Elementary::Sin | Elementary::Cos => {
-            let around = |sign: f64| {
-                low.zip(high)
-                    .map(|(low, high)| at((low + high) / 2.0) + sign * (high - low) / 2.0)
-            };
-            (around(-1.0), around(1.0))
-        }
-        // The others rise.
-        _ => (low.map(at), high.map(at)),
+    let [low, high] = [&argument.low, &argument.high]
+        .map(|end| end.as_ref().map_or(Enclosure::ALL, Enclosure::around));
+    let (low, high) = (low.low, high.high);
+    let values = Enclosure { low, high }.through(function);
+    let outwards = |end: f64, round: fn(&Rational) -> Rational| {
+        let parts = round(&(Rational::from_float(end)? * integer(PARTS)));
+        Some(Fraction::from(&(parts / integer(PARTS))))
     };
-    let (floor, ceiling) = match function {
-        Elementary::Sin | Elementary::Cos => (Some(integer(-1)), Some(integer(1))),
-        Elementary::Atan => (Some(ratio(-15708, 10000)), Some(ratio(15708, 10000))),
-        Elementary::Exp | Elementary::Sqrt => (Some(integer(0)), None),
-        Elementary::Log => (None, None),
-    };
-    let least = least
-        .and_then(|least| outwards(least, -1.0))
-        .into_iter()
-        .chain(floor)
-        .max();
-    let most = most
-        .and_then(|most| outwards(most, 1.0))
-        .into_iter()
-        .chain(ceiling)
-        .min();
     Range {
-        low: least.as_ref().map(Fraction::from),
-        high: most.as_ref().map(Fraction::from),
+        low: outwards(values.low, Rational::floor),
+        high: outwards(values.high, Rational::ceil),
     }
-}
-
-/// A short decimal that lies beyond `value` in `direction`, by more than the slack.
-fn outwards(value: f64, direction: f64) -> Option<Rational> {
-    const UNITS: i64 = 1_000_000;
-    let beyond = value + direction * SLACK * value.abs().max(1.0);
-    let units = (beyond * direction * UNITS as f64).ceil() * direction;
-    Some(Rational::from_float(units)? / integer(UNITS))
 }
 
 #[cfg(test)]
 mod tests {
+    use hydd_model::ratio;
+
     use super::*;
 
     #[test]

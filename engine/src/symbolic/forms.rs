@@ -1,9 +1,17 @@
 //! Linear forms whose constant is an interval, which stands in for what is not linear.
 
+use std::cmp::Ordering;
 use std::collections::BTreeMap;
 
 use hydd_domains::{Constraint, Dim, Fraction, Int, Interval, Linear, Relation};
 use hydd_model::Comparison;
+
+/// Repeated squaring doubles the length of a number each time, so a product has at most these bits.
+const LONGEST_PRODUCT: u64 = 1 << 14;
+
+fn is_too_long(number: &Fraction) -> bool {
+    number.numerator().bits().max(number.denominator().bits()) > LONGEST_PRODUCT
+}
 
 /// A closed interval. A missing end is infinite.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
@@ -119,6 +127,18 @@ impl Range {
         }
     }
 
+    /// A range around this one, which keeps only the sign of an end that is too long.
+    pub fn shortened(self) -> Range {
+        let end = |end: Option<Fraction>, inwards: Ordering| match end? {
+            long if is_too_long(&long) => (long.sign() == inwards).then_some(Fraction::ZERO),
+            short => Some(short),
+        };
+        Range {
+            low: end(self.low, Ordering::Greater),
+            high: end(self.high, Ordering::Less),
+        }
+    }
+
     pub fn hull(&self, other: &Range) -> Range {
         Range::spanning([self.ends(), other.ends()].concat())
     }
@@ -152,6 +172,11 @@ impl Form {
 
     pub fn as_constant(&self) -> Option<&Fraction> {
         self.offset.as_point().filter(|_| self.terms.is_empty())
+    }
+
+    pub fn is_too_long(&self) -> bool {
+        let ends = [&self.offset.low, &self.offset.high].into_iter().flatten();
+        self.terms.values().chain(ends).any(is_too_long)
     }
 
     /// This form plus `factor` times another.

@@ -5,7 +5,6 @@ mod compile;
 mod decode;
 mod elapse;
 mod elementary;
-mod enclosure;
 mod encoding;
 mod flowpipe;
 mod forms;

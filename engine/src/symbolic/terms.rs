@@ -169,13 +169,17 @@ impl Symbolic {
                     Function::Divide => Form::within(self.range(right).reciprocal()),
                     _ => right.clone(),
                 };
-                match (left.as_constant(), factor.as_constant()) {
+                let product = match (left.as_constant(), factor.as_constant()) {
                     (Some(constant), _) => factor.scaled(constant),
                     (_, Some(constant)) => left.scaled(constant),
                     _ if function == Function::Multiply && arguments[0] == arguments[1] => {
                         Form::within(self.range(left).squared())
                     }
                     _ => Form::within(self.range(left).times(&self.range(&factor))),
+                };
+                match product.is_too_long() {
+                    true => Form::within(self.range(&product).shortened()),
+                    false => product,
                 }
             },
         )

@@ -133,7 +133,10 @@ impl Canonical {
             |factor: &Rational| factor.numer().bits() + factor.denom().bits() <= LONGEST_FACTOR;
         let [left, right] =
             parts.map(|part| Some(lead(part)).filter(is_short).unwrap_or(integer(1)));
-        let parts = vec![parts[0].scaled(left.recip()), parts[1].scaled(right.recip())];
+        let parts = vec![
+            parts[0].scaled(left.recip()),
+            parts[1].scaled(right.recip()),
+        ];
         match function {
             Function::Multiply => Expr::apply(function, self.sorted(parts)).scaled(left * right),
             _ => Expr::apply(function, parts).scaled(left / right),

@@ -38,7 +38,8 @@ impl Envelope {
 
     /// The formula that puts `value` between the least and the greatest value of `term`.
     pub fn contains(&mut self, term: &Expr, value: &Expr) -> Expr {
-        self.bounds(term, false, value).and(&self.bounds(term, true, value))
+        self.bounds(term, false, value)
+            .and(&self.bounds(term, true, value))
     }
 
     /// That `value` is at most the greatest value of `term`, or else at least the least.

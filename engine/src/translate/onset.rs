@@ -101,7 +101,8 @@ impl<'a> Ahead<'a> {
         };
         if !is_complete {
             sign.negative = self.guess(&surface.key, heading, Comparison::Less);
-            sign.zero = (!&sign.negative).and(&self.guess(&surface.key, heading, Comparison::Equal));
+            sign.zero =
+                (!&sign.negative).and(&self.guess(&surface.key, heading, Comparison::Equal));
         }
         terms.iter().rev().fold(sign, |later, term| {
             let is_zero = term.equals(&Expr::int(0));

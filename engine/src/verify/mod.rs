@@ -7,7 +7,8 @@
 mod proof;
 mod refutation;
 mod summary;
-mod tables;
+pub(crate) mod tables;
+mod vacuity;
 
 use std::cell::RefCell;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
@@ -134,6 +135,22 @@ fn first_results(
 
 /// Proves or refutes each property of `model`.
 pub fn verify(model: &Model, settings: &Settings, monitor: &Monitor) -> Outcome {
+    let mut outcome = decide(model, settings, monitor);
+    let is_safe = |answer: &Answer| matches!(answer, Answer::Safe);
+    if let Model::Program(program) = model
+        && outcome.answers.iter().any(is_safe)
+    {
+        let (program, settings, monitor) = (program.clone(), settings.clone(), monitor.clone());
+        let (sender, receiver) = mpsc::channel();
+        detached(&sender, move |send| {
+            send(vacuity::warnings(&program, &settings, &monitor))
+        });
+        outcome.warnings.extend(received(&receiver));
+    }
+    outcome
+}
+
+fn decide(model: &Model, settings: &Settings, monitor: &Monitor) -> Outcome {
     tables::proved(model, settings, monitor)
         .unwrap_or_else(|| verify_as_given(model, settings, monitor))
 }

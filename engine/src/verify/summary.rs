@@ -229,7 +229,7 @@ pub fn warnings(model: &Model, translation: &Translation, analysis: &Analysis) -
     let mut warnings = Vec::new();
     if !automaton.assertion.is_empty() && contradicts(&automaton.assertion) {
         warnings.push("no input satisfies the assertion, so the model never moves".to_owned());
-    } else if contradicts(&automaton.initial) {
+    } else if contradicts(&[&automaton.initial[..], &automaton.assertion].concat()) {
         warnings.push("the model has no initial state, so every property holds".to_owned());
     }
     warnings.extend(crossing_warnings(model, translation));

@@ -121,7 +121,7 @@ fn loosen(equations: &mut [Equation], variables: &mut Variables, place: Place) -
 }
 
 /// The coarser program, if there is a long table.
-fn coarser(program: &Program) -> Option<Program> {
+pub fn coarser(program: &Program) -> Option<Program> {
     let values = (program.flows.iter().chain(&program.updates)).map(|own| &own.value);
     if long_tables(&Expr::nodes_of(values)).is_empty() {
         return None;
@@ -131,9 +131,17 @@ fn coarser(program: &Program) -> Option<Program> {
     let switches = |flow: &Equation| has_surface(&flow.value, &coarse.variables);
     if !program.onset.is_empty() || coarse.flows.iter().any(switches) {
         coarse = program.clone();
-        bounds = loosen(&mut coarse.flows, &mut coarse.variables, Place::FlowsWithSurfaces);
+        bounds = loosen(
+            &mut coarse.flows,
+            &mut coarse.variables,
+            Place::FlowsWithSurfaces,
+        );
     }
-    bounds.extend(loosen(&mut coarse.updates, &mut coarse.variables, Place::Updates));
+    bounds.extend(loosen(
+        &mut coarse.updates,
+        &mut coarse.variables,
+        Place::Updates,
+    ));
     let is_changed = !bounds.is_empty();
     coarse.assertion = coarse.assertion.and(&Expr::all(bounds));
     is_changed.then_some(coarse)

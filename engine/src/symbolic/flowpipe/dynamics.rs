@@ -9,8 +9,8 @@ use std::collections::BTreeSet;
 
 use hydd_domains::{Bound, Constraint, Dim, Fraction, Int, Linear, Polyhedron, budget};
 
+use crate::enclosure::{Enclosure, Matrix, dot};
 use crate::symbolic::elapse::{cell, is_derivative};
-use crate::symbolic::enclosure::{Enclosure, Matrix, dot};
 use crate::symbolic::{Elapse, Symbol};
 
 const MOST_DIMS: usize = 12;

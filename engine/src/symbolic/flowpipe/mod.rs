@@ -9,8 +9,8 @@ mod dynamics;
 use hydd_domains::Polyhedron;
 
 use super::elapse::{cell, rates};
-use super::enclosure::Enclosure;
 use super::{Elapse, affine, held};
+use crate::enclosure::Enclosure;
 use dynamics::{Dynamics, Section, enclosure_of};
 
 const MOST_RESTARTS: usize = 4;

@@ -1,6 +1,10 @@
 //! Small programs whose verdicts follow from one rule of the semantics each. The verdicts are
 //! model-labelled.
 
+mod assumptions;
+mod numerics;
+mod surfaces;
+
 use std::sync::Arc;
 
 use hydd_engine::{Answer, Effort, Engine, Monitor, Outcome, Settings, reach, verify};

@@ -5,12 +5,17 @@
 
 mod draft;
 mod families;
+mod pick;
 mod random;
 mod random_network;
+mod random_plants;
+mod random_surfaces;
 
 pub use families::FAMILIES;
 pub use random::random_program;
-pub use random_network::random_network;
+pub use random_network::{random_affine_network, random_network};
+pub use random_plants::{random_feedback_program, random_transfer_program};
+pub use random_surfaces::{random_sliding_program, random_table_program};
 
 use draft::Draft;
 

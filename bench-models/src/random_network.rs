@@ -5,12 +5,23 @@ use std::fmt::Write;
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
+use crate::pick::Pick;
+
 const SHARED_LABELS: [&str; 2] = ["ping", "pong"];
 
 /// The text of a PHAVer network with constant or bounded rates, one initial location per automaton,
 /// at least one initial state and no property. Its variables are `x0`, `x1` and so on, its automata
 /// `a0`, `a1` and so on, and their locations `l0`, `l1` and so on.
 pub fn random_network(seed: u64) -> String {
+    network(seed, false)
+}
+
+/// The same with rates that depend on the variables.
+pub fn random_affine_network(seed: u64) -> String {
+    network(seed, true)
+}
+
+fn network(seed: u64, affine: bool) -> String {
     let mut random = ChaCha8Rng::seed_from_u64(seed);
     let automata = random.random_range(1..=3_usize);
     let variables = random.random_range(automata..=3);
@@ -19,6 +30,7 @@ pub fn random_network(seed: u64) -> String {
         coupled: random.random_ratio(1, 2),
         random,
         variables,
+        affine,
     };
     let mut text = String::new();
     for index in 0..automata {
@@ -36,6 +48,7 @@ struct Generator {
     urgent: bool,
     /// Whether an automaton reads the variables of the others.
     coupled: bool,
+    affine: bool,
 }
 
 fn listed(
@@ -51,10 +64,6 @@ fn listed(
 }
 
 impl Generator {
-    fn pick<T: Copy>(&mut self, items: &[T]) -> T {
-        items[self.random.random_range(0..items.len() as u32) as usize]
-    }
-
     fn automaton(&mut self, index: usize, own: &[usize]) -> String {
         let name = |variable| format!("x{variable}");
         let others = (0..self.variables).filter(|other| self.coupled && !own.contains(other));
@@ -81,7 +90,11 @@ impl Generator {
                 let origin = listed(visible.clone(), |at| format!("-1 <= x{at} <= 1"), " & ");
                 invariant = format!("({invariant}) | ({origin})");
             }
-            let flow = listed(own.to_vec(), |variable| self.rate(variable), " & ");
+            let flow = listed(
+                own.to_vec(),
+                |variable| self.rate(variable, &visible),
+                " & ",
+            );
             _ = writeln!(
                 text,
                 "loc l{location}: while {invariant} wait {{ {flow} }};"
@@ -93,7 +106,7 @@ impl Generator {
                 } else {
                     ""
                 };
-                let label = self.pick(&labels);
+                let label = self.random.pick(&labels);
                 let reset = listed(
                     own.to_vec(),
                     |variable| self.reset(variable, &visible),
@@ -107,7 +120,8 @@ impl Generator {
             }
         }
         let start = |at| {
-            self.pick(&["# == 0", "# == 0", "0 <= # <= 1", "-2 < # <= 0"])
+            self.random
+                .pick(&["# == 0", "# == 0", "0 <= # <= 1", "-2 < # <= 0"])
                 .replace('#', &name(at))
         };
         text + &format!(
@@ -117,20 +131,22 @@ impl Generator {
     }
 
     fn comparison(&mut self, visible: &[usize]) -> String {
-        let mut left = format!("x{}", self.pick(visible));
+        let mut left = format!("x{}", self.random.pick(visible));
         if self.random.random_ratio(1, 4) {
             left += &format!(
                 " {} x{}",
-                self.pick(&["+", "-", "+ 2 *"]),
-                self.pick(visible)
+                self.random.pick(&["+", "-", "+ 2 *"]),
+                self.random.pick(visible)
             );
         }
-        let relation = self.pick(&["<=", "<=", ">=", ">=", ">=", "<", ">", "=="]);
+        let relation = self
+            .random
+            .pick(&["<=", "<=", ">=", ">=", ">=", "<", ">", "=="]);
         format!("{left} {relation} {}", self.random.random_range(-3..=5_i32))
     }
 
     fn guard(&mut self, visible: &[usize]) -> String {
-        match self.pick(&["", "", "", "&", "|"]) {
+        match self.random.pick(&["", "", "", "&", "|"]) {
             "" => self.comparison(visible),
             both => format!(
                 "{} {both} {}",
@@ -143,14 +159,22 @@ impl Generator {
     fn invariant(&mut self, visible: &[usize]) -> String {
         match self.random.random_range(0..5_u32) {
             0 => "true".to_owned(),
-            1 => format!("-5 <= x{} < 6", self.pick(visible)),
+            1 => format!("-5 <= x{} < 6", self.random.pick(visible)),
             2 => format!("({}) | ({})", self.guard(visible), self.guard(visible)),
             _ => self.guard(visible),
         }
     }
 
-    fn rate(&mut self, variable: usize) -> String {
+    fn rate(&mut self, variable: usize, visible: &[usize]) -> String {
         let low = self.random.random_range(-2..=2_i32);
+        if self.affine && self.random.random_ratio(2, 3) {
+            let sign = self.random.pick(&["-", "-", "- 0.5 *", "+"]);
+            let rate = format!("{low} {sign} x{}", self.random.pick(visible));
+            return match self.random.random_ratio(1, 4) {
+                true => format!("{rate} <= x{variable}' <= {rate} + 1"),
+                false => format!("x{variable}' == {rate}"),
+            };
+        }
         match self.random.random_range(0..6_u32) {
             0 => format!("{low} <= x{variable}' <= {}", low + 1),
             1 => format!("{low} < x{variable}' <= {}", low + 2),
@@ -159,7 +183,10 @@ impl Generator {
     }
 
     fn reset(&mut self, variable: usize, visible: &[usize]) -> String {
-        let (other, number) = (self.pick(visible), self.random.random_range(-2..=2_i32));
+        let (other, number) = (
+            self.random.pick(visible),
+            self.random.random_range(-2..=2_i32),
+        );
         match self.random.random_range(0..8_u32) {
             0 | 1 => format!("x{variable}' == {number}"),
             2 => format!("x{variable}' == x{other} + {number}"),

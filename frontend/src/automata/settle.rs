@@ -3,7 +3,7 @@
 //! Models give `k` its value in the configuration and write `x' == -k * x`, which is linear only
 //! once that is done. The variable stays, with its initial constraint, so the runs are the same.
 
-use hydd_model::{Comparison, Expr, Network, Node, VarId};
+use hydd_model::{Comparison, Expr, Function, Network, Node, Span, VarId};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Remarks;
@@ -50,9 +50,18 @@ pub(crate) fn settle(network: &mut Network, remarks: Remarks, warnings: &mut Vec
     nonlinear.retain(|(term, _)| term.nodes().iter().any(applies));
     nonlinear.sort_by_key(|(_, span)| *span);
     nonlinear.dedup_by_key(|(_, span)| (span.source, span.start));
-    let message = "this term is not linear, so proofs over-approximate it";
     let places = nonlinear.iter().take(crate::limits::ERRORS);
-    warnings.extend(places.map(|(_, span)| Diagnostic::warning(*span, message)));
+    warnings.extend(places.map(|(term, span)| approximated(term, *span)));
+}
+
+fn approximated(term: &Expr, span: Span) -> Diagnostic {
+    let message = "this term is not linear, so proofs over-approximate it";
+    let is_function = |expr: &&Expr| matches!(expr.node(), Node::Apply(Function::Elementary(_), _));
+    let warning = Diagnostic::warning(span, message);
+    match term.nodes().iter().any(is_function) {
+        true => warning.with_help("a run of an automaton stops where it depends on a function"),
+        false => warning,
+    }
 }
 
 /// The constants that have one value in all initial states.

@@ -27,8 +27,8 @@ pub(crate) fn add_urgency(network: &mut Network, enabled: Enabled) -> Result<(),
     let mut watchers = None;
     for synchronisation in network.synchronisations() {
         let shares = &synchronisation.shares;
-        let all = shares.iter().flat_map(|share| network.transitions(share));
-        let Some(span) = all.filter(|own| own.urgent).map(|own| own.span).next() else {
+        let urgent = |share| network.transitions(share).find(|own| own.urgent);
+        let Some(span) = shares.iter().find_map(urgent).map(|own| own.span) else {
             continue;
         };
         let condition = match enabled {

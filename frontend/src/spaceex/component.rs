@@ -37,6 +37,8 @@ struct Instance<'r, 'a> {
     formulas: Formulas<'a, 'r>,
     /// The locations by their `id`.
     positions: FxHashMap<&'a str, usize>,
+    /// The flows, assignments and conjuncts of those that have been searched for a prime.
+    searched: FxHashSet<Expr>,
 }
 
 /// Adds the instance `name` of `definition`, which is made at `span`, to the network.
@@ -52,6 +54,7 @@ pub(super) fn add<'a>(
         bindings,
         formulas: Formulas::new(bindings),
         positions: FxHashMap::default(),
+        searched: FxHashSet::default(),
     };
     let (mut names, mut locations, mut seen) = (Vec::new(), Vec::new(), FxHashSet::default());
     for element in definition.all("location") {
@@ -127,13 +130,6 @@ impl<'a> Instance<'_, 'a> {
             }
         }
         let (assignment, assigned) = self.relation(element, "assignment", Primes::Next)?;
-        if assigned.is_empty() && matches!(assignment.node(), Node::Compare(..) | Node::And(_)) {
-            let warning = Diagnostic::warning(span, "this assignment only tests current values");
-            self.builder
-                .flat
-                .remarks
-                .warn(warning.with_help("assign with `x := e`"));
-        }
         Ok(Transition {
             source: source?,
             target: target?,
@@ -144,6 +140,28 @@ impl<'a> Instance<'_, 'a> {
             urgent: element.flag("asap")?,
             span: Some(span),
         })
+    }
+
+    /// SpaceEx refuses a part of a flow or an assignment that has no prime, as one may be missing.
+    fn warn_of_tests(&mut self, element: Element, formula: &Expr) {
+        if !self.searched.insert(formula.clone()) {
+            return;
+        }
+        let is_primed = |expr: &&Expr| matches!(expr.node(), Node::Der(_) | Node::Next(_));
+        let mut is_test = |part: &Expr| {
+            (part == formula || self.searched.insert(part.clone()))
+                && part.as_bool().is_none()
+                && !part.nodes().iter().any(is_primed)
+        };
+        if formula.conjuncts().iter().any(&mut is_test) {
+            let message = format!(
+                "a part of this <{}> only tests current values",
+                element.tag()
+            );
+            let warning = Diagnostic::warning(element.span(), message);
+            let help = "SpaceEx refuses that; to set a variable or its rate, write `x' == e`";
+            self.builder.flat.remarks.warn(warning.with_help(help));
+        }
     }
 
     /// The conjunction of the children called `tag`, and the variables that it assigns.
@@ -178,6 +196,9 @@ impl<'a> Instance<'_, 'a> {
                     read_text(child, &text, formulas, remarks, whole(primes))?
                 }
             };
+            if primes != Primes::Forbidden {
+                self.warn_of_tests(child, &formula);
+            }
             if let Some((earlier, more)) = found {
                 formula = earlier.and(&formula);
                 assigned.extend(more);

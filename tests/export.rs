@@ -102,3 +102,26 @@ fn a_configuration_never_replaces_the_input() {
     let answer = hydd(folder.path(), &export.split(' ').collect::<Vec<_>>());
     assert_eq!(answer["verdict"], "invalid");
 }
+
+#[test]
+fn no_keyword_of_phaver_is_written_as_a_name() {
+    let folder = folder_with(
+        "typedef step = enum { reverse, unlock_locs, fast };
+        state at : step; define, MEMORY_MODE : real;
+        transition
+          at' = if up(define - 1) then unlock_locs else if up(define - 2) then fast else at;
+          .define = if at = reverse then 1 else if at = fast then 2 else 3;
+          .MEMORY_MODE = 1;
+        initial at = reverse and define = 0 and MEMORY_MODE = 0;",
+    );
+    let answer = hydd(folder.path(), &["export", "model.nbac", "--to", "phaver"]);
+    let lines = answer["output"].as_str().unwrap().lines();
+    let words: Vec<&str> = (lines.filter(|line| !line.starts_with("//")))
+        .flat_map(|line| line.split(|own: char| !own.is_alphanumeric() && own != '_'))
+        .collect();
+    for keyword in ["reverse", "unlock_locs", "define", "MEMORY_MODE"] {
+        let renamed = format!("{keyword}_1");
+        assert!(!words.contains(&keyword), "{keyword}");
+        assert!(words.contains(&renamed.as_str()), "{keyword}");
+    }
+}

@@ -6,7 +6,7 @@ use std::process::Command;
 
 use serde_json::Value;
 
-use crate::{HYDD, assert_invalid, json, run, utf8};
+use crate::{HYDD, assert_invalid, json, json_in, run, utf8};
 
 const SWEEP: &str = "bench shedding convoy --variants faulty --sizes 1,2 --repeats 1";
 
@@ -95,6 +95,61 @@ fn files_are_swept_by_the_size_in_their_names() {
         sweep("bench --sizes 1,2 --repeats 2 --safe gap1<3")["runs"],
         4
     );
+}
+
+#[test]
+fn the_runs_of_a_file_do_not_outlive_a_change_to_it_or_to_what_it_reads() {
+    let folder = tempfile::tempdir().unwrap();
+    let ask = |words: &str| json_in(folder.path(), words);
+    let append = |name: &str, text: &str| {
+        let path = folder.path().join(name);
+        let old = fs::read_to_string(&path).unwrap_or_default();
+        fs::write(path, old + text).unwrap();
+    };
+    ask("example -o .");
+    append("more.acm", "function f(a) = a");
+    append("whole.acm", "#include \"more.acm\"\n");
+    append("whole.acm", &crate::text("example lock.acm", &[]));
+    for (model, changed) in [
+        ("trip.nbac", "trip.nbac"),
+        ("end_stop.xml", "end_stop.cfg"),
+        ("whole.acm", "more.acm"),
+    ] {
+        let sweep = |out| ask(&format!("bench {model} --repeats 1 --out {out}-{model}"));
+        assert_eq!(sweep("old")["runs"], 1);
+        assert_eq!(sweep("old")["runs"], 1);
+        append(changed, "\n");
+        assert_invalid(&sweep("old"), "has changed");
+        assert_eq!(sweep("new")["runs"], 1);
+        let merged = ask(&format!("bench --merge old-{model} new-{model} --out both"));
+        assert_invalid(&merged, "two versions");
+    }
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_terminated_sweep_ends_its_run() {
+    use nix::sys::signal::{Signal, kill};
+
+    let folder = tempfile::tempdir().unwrap();
+    let mut command = crate::hydd("bench multiplier --sizes 64 --out", &[utf8(folder.path())]);
+    let mut sweep = command.stdout(std::process::Stdio::null()).spawn().unwrap();
+    let threads = format!("/proc/{}/task", sweep.id());
+    let child = loop {
+        assert!(sweep.try_wait().unwrap().is_none());
+        let lists = fs::read_dir(&threads).unwrap().flatten();
+        let mut lists = lists.flat_map(|own| fs::read_to_string(own.path().join("children")));
+        if let Some(list) = lists.find(|own| !own.is_empty()) {
+            break Path::new("/proc").join(list.trim());
+        }
+    };
+    kill(
+        nix::unistd::Pid::from_raw(sweep.id() as i32),
+        Signal::SIGTERM,
+    )
+    .unwrap();
+    assert_eq!(sweep.wait().unwrap().code(), Some(3));
+    assert!(!child.exists() && runs(folder.path()).is_empty());
 }
 
 #[test]

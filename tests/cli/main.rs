@@ -4,9 +4,11 @@ mod bench;
 mod check;
 mod families;
 mod install;
+mod meanings;
 mod networks;
 mod outputs;
 mod refines;
+mod release;
 mod sampling;
 mod schema;
 mod verify;
@@ -40,9 +42,16 @@ fn json(words: &str, more: &[&str]) -> Value {
     json_with_input(words, more, b"")
 }
 
-/// The answer with `--json`, which must follow the schema and agree with the exit code.
 fn json_with_input(words: &str, more: &[&str], input: &[u8]) -> Value {
-    let mut command = hydd(words, more);
+    answer(&mut hydd(words, more), input)
+}
+
+fn json_in(folder: &Path, words: &str) -> Value {
+    answer(hydd(words, &[]).current_dir(folder), b"")
+}
+
+/// The answer with `--json`, which must follow the schema and agree with the exit code.
+fn answer(command: &mut Command, input: &[u8]) -> Value {
     command
         .arg("--json")
         .stdin(Stdio::piped())
@@ -67,6 +76,22 @@ fn json_with_input(words: &str, more: &[&str], input: &[u8]) -> Value {
         "{answer}"
     );
     answer
+}
+
+/// Writes the models of a table to `folder`, and returns its questions.
+fn unpack<'t>(table: &'t str, folder: &Path) -> Vec<&'t str> {
+    for part in table.split("\n--- ").skip(1) {
+        let (name, rest) = part.split_once('\n').unwrap();
+        let lines: Vec<&str> = rest
+            .lines()
+            .filter(|line| !line.starts_with(['#', '?']))
+            .collect();
+        std::fs::write(folder.join(name), lines.join("\n")).unwrap();
+    }
+    table
+        .lines()
+        .filter_map(|line| line.strip_prefix("? "))
+        .collect()
 }
 
 fn utf8(path: &Path) -> &str {

@@ -1,14 +1,8 @@
 //! Outputs that cannot or must not be written.
 
 use std::fs;
-use std::path::Path;
 
-use crate::{assert_invalid, hydd, json, text, utf8};
-
-fn json_in(folder: &Path, words: &str) -> serde_json::Value {
-    let output = hydd(words, &["--json"]).current_dir(folder).output();
-    serde_json::from_slice(&output.unwrap().stdout).unwrap()
-}
+use crate::{assert_invalid, hydd, json, json_in, text, utf8};
 
 #[test]
 fn a_closed_pipe_keeps_the_verdict() {
@@ -100,4 +94,42 @@ fn a_full_disk_leaves_neither_file_of_an_export() {
     shell.args(["-c", script, crate::HYDD]).current_dir(&folder);
     assert_eq!(shell.output().unwrap().status.code(), Some(2));
     assert_eq!(fs::read_dir(folder.path()).unwrap().count(), 0);
+}
+
+#[test]
+fn a_file_that_stays_from_an_earlier_run_is_named() {
+    let folder = tempfile::tempdir().unwrap();
+    json_in(folder.path(), "example -o .");
+    let names_it = |words| {
+        let warnings = json_in(folder.path(), words)["warnings"].to_string();
+        warnings.contains("old was not written")
+    };
+    assert!(!names_it("verify trip.nbac --trace old"));
+    assert!(!names_it("verify late_brake.nbac --trace old"));
+    assert!(names_it("verify trip.nbac --trace old"));
+    assert!(names_it(
+        "export trip.nbac --to dot --max-locations 1 -o old"
+    ));
+    assert!(!names_it("verify trip.nbac --report old"));
+}
+
+#[cfg(unix)]
+#[test]
+fn a_signal_leaves_a_whole_file_or_none() {
+    use nix::sys::signal::{Signal, kill};
+
+    let whole = text("generate multiplier 100", &[]);
+    for signal in [Signal::SIGINT, Signal::SIGTERM, Signal::SIGHUP] {
+        let folder = tempfile::tempdir().unwrap();
+        let files = || fs::read_dir(&folder).unwrap().count();
+        let mut command = hydd("generate multiplier 100 -o m.nbac", &[]);
+        let mut child = command.current_dir(&folder).spawn().unwrap();
+        while files() == 0 && child.try_wait().unwrap().is_none() {}
+        if child.try_wait().unwrap().is_none() {
+            kill(nix::unistd::Pid::from_raw(child.id() as i32), signal).unwrap();
+        }
+        child.wait().unwrap();
+        assert_eq!(files(), 1);
+        assert!(fs::read_to_string(folder.path().join("m.nbac")).unwrap() == whole);
+    }
 }

@@ -4,28 +4,12 @@ use std::path::Path;
 
 use serde_json::Value;
 
-use crate::{assert_invalid, json, text, utf8};
+use crate::{assert_invalid, json, text, unpack, utf8};
 
 const DESIGN: &str = "refines examples/tank/automaton.pha examples/tank/specification.pha";
 const BUILT: &str = "refines examples/tank/implementation.zls examples/tank/automaton.pha";
 const SAME: &str = "impl.level = spec.level and loc(impl) == loc(spec)";
 const LAGGING: &str = "spec.level - 2 <= impl.level <= spec.level";
-
-/// Writes the models of a table to `folder`, and returns its questions.
-fn unpack<'t>(table: &'t str, folder: &Path) -> Vec<&'t str> {
-    for part in table.split("\n--- ").skip(1) {
-        let (name, rest) = part.split_once('\n').unwrap();
-        let lines: Vec<&str> = rest
-            .lines()
-            .filter(|line| !line.starts_with(['#', '?']))
-            .collect();
-        std::fs::write(folder.join(name), lines.join("\n")).unwrap();
-    }
-    table
-        .lines()
-        .filter_map(|line| line.strip_prefix("? "))
-        .collect()
-}
 
 /// The answer to `IMPL SPEC OPTIONS : RELATION` about the models in `folder`.
 fn ask(folder: &Path, question: &str) -> Value {

@@ -55,6 +55,21 @@ fn the_examples_have_the_verdicts_of_their_comments() {
 }
 
 #[test]
+fn a_tolerance_binds_tighter_than_a_product() {
+    let text = timed("mass = 10 * 5 +/- 0.5", "");
+    check(&text, &["45 <= mass <= 55"], &["mass <= 54", "mass >= 46"]);
+}
+
+#[test]
+fn a_string_may_end_in_a_backslash() {
+    let text = timed(
+        r#"folder = "C:\", n = 0"#,
+        r#"if folder == "C:\" then n+ = 1 noelse"#,
+    );
+    check(&text, &["t > 0 => n == 1"], &["n == 0"]);
+}
+
+#[test]
 fn assignments_are_simultaneous() {
     let text = timed(
         "a = 1, b = 2",

@@ -132,6 +132,56 @@ fn a_period_ticks_at_its_phase_and_then_regularly() {
 }
 
 #[test]
+fn a_period_without_a_phase_ticks_in_the_first_reaction() {
+    let text = timed(
+        "init source = 0 and present (init) -> do source = 1 done | (period(4.0)) -> do source = 2 done",
+    );
+    check(&text, &["t < 4 => source = 1"], &["source = 1"]);
+}
+
+#[test]
+fn a_period_counts_on_in_a_state_that_is_resumed() {
+    let text = timed(
+        "init n = 0 and automaton
+         | Busy -> do present (period(2.0 | 2.0)) -> do n = last n + 1 done until up(t -. 1.0) continue Idle
+         | Idle -> do until up(t -. 5.0) continue Busy",
+    );
+    check(
+        &text,
+        &["t < 5 => n = 0", "5 < t < 6 => n = 2"],
+        &["t <= 6 => n <= 2"],
+    );
+    let model = hydd::parse(&text, Format::Zelus, &Options::default().safe("n >= 0")).unwrap();
+    assert!(
+        hydd::verify(&model, &Limits::default())
+            .to_json()
+            .contains("counts on")
+    );
+    let restarted = text.replace("continue Busy", "then Busy");
+    check(&restarted, &["t < 7 => n = 0"], &["t <= 7 => n = 0"]);
+}
+
+#[test]
+fn a_let_without_rec_reads_the_last_value_of_the_variable_outside() {
+    let text = "let node main () = seen where rec init n = 5 and n = 7
+        and seen = let init n = 0 and n = last n in n";
+    check(text, &["seen = 5 or seen = 7"], &["seen = 5", "seen = 7"]);
+}
+
+#[test]
+fn the_lets_of_a_block_see_its_locals_and_hide_no_variable_from_its_equations() {
+    let text = "let node main () = n where rec k = 9 and init k = 9
+        and let n = last k in local k init 1 do k = 2 and n = n + 10 done";
+    check(text, &["n = 11 or n = 12"], &["n = 11", "n = 12"]);
+}
+
+#[test]
+fn an_input_is_compared_by_the_content_of_its_own_constructor() {
+    let text = "let node main order = (order = None, match order with None -> true | Some(n) -> n > n + 1)";
+    check(text, &["result.0 = result.1"], &["result.0"]);
+}
+
+#[test]
 fn a_state_that_is_left_keeps_the_last_value_of_what_it_computed() {
     let text = timed(
         "init y = 0.0 and automaton | A -> do y = 2.0 *. t unless up(t -. 1.0) then B | B -> do done",

@@ -15,6 +15,7 @@ pub(crate) struct Draft {
     locals: Vec<String>,
     definitions: Vec<String>,
     equations: Vec<String>,
+    kept: Vec<String>,
     assertion: Vec<String>,
     initial: Vec<String>,
     invariant: Vec<String>,
@@ -41,7 +42,7 @@ impl Draft {
         [least, most]: [impl Display + PartialEq; 2],
         derivative: impl Display,
     ) {
-        self.state(name, "real");
+        self.keep(name, "real");
         self.initially(if least == most {
             format!("{name} = {least}")
         } else {
@@ -52,7 +53,9 @@ impl Draft {
 
     /// Defines `tick`, which is active at the times 1, 2, 3, ...
     pub fn clock(&mut self) {
-        self.signal("clock", [0, 0], 1);
+        self.state("clock", "real");
+        self.initially("clock = 0".to_owned());
+        self.equations.push(".clock = 1".to_owned());
         self.define("tick", "bool", "up(clock - 1)");
         self.update("clock", "if tick then 0 else clock");
     }
@@ -86,6 +89,12 @@ impl Draft {
 
     pub fn update(&mut self, name: &str, value: impl Display) {
         self.equations.push(format!("{name}' = {value}"));
+    }
+
+    /// A state variable that no step changes. ReaVer needs that spelt out.
+    pub fn keep(&mut self, name: &str, ty: &str) {
+        self.state(name, ty);
+        self.kept.push(format!("{name}' = {name}"));
     }
 
     /// Adds a conjunct, in which an `or` needs parentheses.
@@ -122,6 +131,7 @@ impl Draft {
             &mut self.assertion,
             &mut self.initial,
             &mut self.invariant,
+            &mut self.kept,
         ];
         for lines in lists {
             lines.shuffle(&mut random);
@@ -151,12 +161,13 @@ fn renamed(line: &str, numbers: &BTreeMap<&str, usize>) -> String {
 impl Display for Draft {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         let (items, conjuncts) = (";\n  ", " and\n  ");
+        let equations = [&self.equations[..], &self.kept[..]].concat();
         let sections = [
             ("state", &self.states, items),
             ("input", &self.inputs, items),
             ("local", &self.locals, items),
             ("definition", &self.definitions, items),
-            ("transition", &self.equations, items),
+            ("transition", &equations, items),
             ("assertion", &self.assertion, conjuncts),
             ("initial", &self.initial, conjuncts),
             ("invariant", &self.invariant, conjuncts),

@@ -35,6 +35,29 @@ fn shuffling_keeps_the_shape_and_follows_the_seed() {
 }
 
 #[test]
+fn every_state_variable_has_an_update_as_reaver_demands() {
+    for family in FAMILIES {
+        let text = family
+            .generate(
+                5,
+                Variant {
+                    faulty: false,
+                    shuffle: Some(1),
+                },
+            )
+            .unwrap();
+        let (_, declared) = text.split_once("\nstate\n").unwrap();
+        let states = declared.lines().take_while(|line| line.starts_with(' '));
+        assert_eq!(
+            text.matches("' = ").count(),
+            states.count(),
+            "{}",
+            family.name
+        );
+    }
+}
+
+#[test]
 fn a_fault_is_small() {
     for family in FAMILIES {
         let [safe, faulty] = [false, true].map(|faulty| {

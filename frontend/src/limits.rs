@@ -57,3 +57,6 @@ pub const INCLUDED_FILES: usize = 1_000;
 
 /// The bytes of what stands before the braces in a PHAVer list of labels, which each label repeats.
 pub const LABEL_PREFIX: usize = 200;
+
+/// The names, numbers and symbols of a Zélus or an Acumen file.
+pub const TOKENS: usize = 8_000_000;

@@ -59,14 +59,82 @@ fn constant_expressions_have_their_values() {
         ("((1, 2, 3), (4, 5, 6))(0:1, 1:2)(1, 0)", 5),
         ("norm((3, 4) .* ones(2))", 5),
         (
-            "abs(-3) * signum(-2) + rint(2.5) + round(2.5) + max(1, 2)",
-            4,
+            "abs(-3) * signum(-2) + rint(2.5) + rint(-1.6) + max(1, 2)",
+            -1,
         ),
+        ("10 * round(5.9) + round(-3.9)", 47),
+        ("2 ^ 2 ^ 3", 64),
+        ("3. * 2.e1 + 4.*2", 68),
+        ("length(7:-1:2) + (7:-2:0)(2)", 7),
+        ("let a = 1 in let a = 5, b = a in a + b", 6),
+        ("(((1), (2)) * (3, 4))(1, 0)", 6),
+        ("length(trans(((1), (2), (3))))", 3),
     ] {
         let program = read(&format!("model Main(s) = initially c = {term}"))
             .0
             .unwrap();
         assert_eq!(program.definitions[0].value, Expr::int(value), "{term}");
+    }
+}
+
+#[test]
+fn a_first_value_reads_a_parameter_or_a_constant_before_its_neighbour() {
+    let text = "model Lamp(size) = initially size = 9, red = 7, c = size + red(0)
+        model Main(s) = initially lamp = create Lamp(3)";
+    let (program, reader) = read(text);
+    let mut definitions = program.unwrap().definitions.into_iter();
+    assert_eq!(
+        definitions.find(|own| own.name == "lamp.c").unwrap().value,
+        Expr::int(4)
+    );
+    assert_eq!(reader.warnings.len(), 2);
+}
+
+#[test]
+fn the_elements_of_a_declared_column_have_one_index() {
+    let text = "model Main(s) = initially p = ((1), (2)), p' = (0, 0) always p' = (1, 1)";
+    assert!(read(text).0.unwrap().variables.named("p(1)").is_some());
+}
+
+#[test]
+fn the_keywords_of_one_syntax_are_names_in_the_other() {
+    let text = "class Part() private model := 1; with := 2 end model := with end
+        model Main(s) = initially switch = 0, class = 1, p = create Part()
+        always class+ = switch, if p.type == typeOf(Part) then switch+ = 1 noelse";
+    assert_eq!(read(text).0.unwrap().updates.len(), 3);
+}
+
+#[test]
+fn what_acumen_reads_otherwise_than_it_looks_has_a_warning() {
+    for (always, cause) in [
+        ("y+ = 2 ^ 3 ^ 2", "`(a^b)^c`"),
+        ("y+ = 4 * 5 +/- 1", "(b +/- c)"),
+        ("y+ = 5 +/- 1 / 2", "(b +/- c)"),
+        ("y+ = round(0.6)", "drops the fraction"),
+        ("y+ = length(3:-1:0)", "counts down"),
+        ("y+ = let y = 1, z = y in z", "outside the `let`"),
+        ("y+ = 70000 * 70000", "32 bits"),
+        ("y+ = rand() - rand()", "are equal"),
+        ("hypothesis 9 / 3 == 3", "an integer and a real"),
+        ("hypothesis x <> 2", "an integer and a real"),
+        (
+            "y+ = 0.5 * 4, match y + 1 with [3 -> x+ = 0]",
+            "an integer and a real",
+        ),
+    ] {
+        let found = warnings(&format!("x' = 1, {always}"));
+        assert!(
+            found.len() == 1 && found[0].contains(cause),
+            "{always}: {found:?}"
+        );
+    }
+    for always in [
+        "y+ = (2 ^ 3) ^ 2 + 4 * (5 +/- 1) + 2 +/- 1",
+        "y+ = round(3) + rand() + 70000.0 * 70000",
+        "y+ = let z = 1, w = z in w",
+        "y+ = abs(y - length(v)) * 2, hypothesis y == 3 || x == 2.5 || 9 / 3 == 3.0",
+    ] {
+        assert_eq!(warnings(&format!("x' = 1, {always}")), [""; 0], "{always}");
     }
 }
 
@@ -214,6 +282,26 @@ fn depth_and_growth_are_limited() {
         .0
         .unwrap_err();
     assert!(endless.message.contains("nested deeper"));
+}
+
+#[test]
+fn a_sum_is_refused_as_soon_as_its_denominators_pass_the_limit() {
+    let terms: Vec<String> = (1..400).map(|last| format!("x / 1{last:0>800}")).collect();
+    assert_refused(
+        Severity::Error,
+        &format!("y+ = {}", terms.join(" + ")),
+        "bits",
+    );
+}
+
+#[test]
+fn a_file_has_a_limited_number_of_tokens() {
+    let brackets = "(".repeat(hydd_frontend::limits::TOKENS);
+    assert_refused(
+        Severity::Error,
+        &brackets,
+        "more names, numbers and symbols",
+    );
 }
 
 #[test]

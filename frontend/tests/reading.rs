@@ -256,6 +256,10 @@ fn input_past_a_limit_is_refused() {
             format!("{HEAD} x' = {}1;", "-".repeat(200_000)),
             format!("{HEAD} a' = a{};", " xor b".repeat(200_000)),
             format!("{HEAD} x' = {};", "9".repeat(2_000)),
+            format!(
+                "{HEAD} x' = {};",
+                repeated(400, " + ", |i| format!("x / 1{i:0>800}"))
+            ),
             format!("local {locals} : real; definition d0 = 3; {squares} transition"),
         ];
         for text in texts {

@@ -106,6 +106,86 @@ fn a_faulty_program_is_refused_with_its_cause() {
     }
 }
 
+/// The value of a `main` with the constant `body`, and the warnings about it.
+fn constant(body: &str) -> (Expr, Vec<String>) {
+    let text = format!(
+        "type load = Some_kg of int | Empty type pair = {{ low : int; high : int }}
+         let (+-) a b = a + 2 * b let a = 1 let main () = {body}"
+    );
+    let (reader, read) = read_with(&text, &Request::default());
+    let program = read.unwrap_or_else(|error| panic!("{}", error.render(&reader.sources, false)));
+    let result = program
+        .definitions
+        .into_iter()
+        .find(|own| own.name == "result");
+    let warnings = reader.warnings.into_iter().map(|own| own.message);
+    (result.unwrap().value, warnings.collect())
+}
+
+/// These values, and those of the next test, are what the compiler's code computes.
+#[test]
+fn an_expression_has_the_value_that_the_compiler_gives_it() {
+    for (body, value) in [
+        ("0x1F + 0o17 + 0b101", 51),
+        ("0x7FFFFFFFFFFFFFFF", -1),
+        ("2 * atomic abs (-4)", 8),
+        ("~- 3 + truncate (~-. 2.0)", -5),
+        ("1 +- 2", 5),
+        ("let b = a in b where a = 7", 7),
+        ("let a = 2 in a where a = 7", 2),
+        ("ignore a; a where a = 7", 7),
+        ("snd (match a with 1 -> 5 | _ -> 6, 8)", 8),
+        ("match { low = 3; high = 4 } with { high = h; _ } -> h", 4),
+        ("match Some_kg (-2) with Some_kg -2 -> 1 | _ -> 0", 1),
+        ("c where rec b = 2 before c = b + 1", 3),
+        ("(* '\"' *) 4 (* \"(*\" *)", 4),
+        ("truncate ((2.0 ** 2.0) ** 3.0 +. -. (2.0 ** 2.0))", 60),
+        ("match min Empty (Some_kg (-1)) with Empty -> 1 | _ -> 0", 1),
+    ] {
+        assert_eq!(constant(body), (Expr::int(value), Vec::new()), "{body}");
+    }
+}
+
+#[test]
+fn what_the_compiler_reads_otherwise_than_it_looks_has_a_warning() {
+    for (body, value, cause) in [
+        ("truncate (2.0 ** 2.0 ** 3.0)", 64, "`(a ** b) ** c`"),
+        ("truncate (-. 3.0 ** 2.0)", 9, "`(-. a) ** b`"),
+        ("1 (* 2\" *) + 10 (* 3\" *)", 1, "goes on past"),
+    ] {
+        let (found, warnings) = constant(body);
+        assert!(
+            found == Expr::int(value) && warnings[0].contains(cause),
+            "{body}"
+        );
+    }
+    for (text, cause) in [
+        ("let node f x = -1 fby x", "`- (a fby b)`"),
+        ("let f x = match x with (a, b) -> b, a", "at the comma"),
+    ] {
+        let (reader, _) = read_with(text, &Request::default());
+        assert!(reader.warnings[0].message.contains(cause), "{text}");
+    }
+}
+
+#[test]
+fn what_the_compiler_refuses_keeps_its_plain_meaning() {
+    for (body, value) in [
+        ("1 (* a 2\" pipe *) + 10", 11),
+        ("snd (match a with 1 -> 5, 6 | _ -> 7, 8)", 6),
+        ("before + 1 where before = 2", 3),
+    ] {
+        assert_eq!(constant(body), (Expr::int(value), Vec::new()), "{body}");
+    }
+}
+
+#[test]
+fn a_file_has_a_limited_number_of_tokens() {
+    let text = format!("let x = {}", "(".repeat(hydd_frontend::limits::TOKENS));
+    let error = read_with(&text, &Request::default()).1.unwrap_err();
+    assert!(error.message.contains("more names, numbers and symbols"));
+}
+
 #[test]
 fn what_is_legal_and_lacking_is_unsupported() {
     let cases = [

@@ -28,19 +28,27 @@ pub(super) fn parity(model: &mut Draft, size: usize, faulty: bool) {
     for i in 1..=size {
         model.register(&format!("bit{i}"), false, format!("bit{}", i - 1));
     }
-    let leaving = if faulty {
-        String::new()
+    let odd = if faulty {
+        "odd xor bit0".to_owned()
     } else {
-        format!(" xor bit{size}")
+        format!("(odd xor bit0) xor bit{size}")
     };
-    model.register("odd", false, format!("odd xor bit0{leaving}"));
-    oven(
-        model,
-        format!(
-            "odd = ({})",
-            joined(1..=size, " xor ", |i| format!("bit{i}"))
-        ),
-    );
+    model.register("odd", false, odd);
+    oven(model, format!("odd = {}", parity_of(1, size)));
+}
+
+/// The parity of the bits from `first` to `last`. ReaVer's `xor` takes two operands, and halving
+/// keeps the parentheses shallow.
+fn parity_of(first: usize, last: usize) -> String {
+    if first == last {
+        return format!("bit{first}");
+    }
+    let middle = first.midpoint(last);
+    format!(
+        "({} xor {})",
+        parity_of(first, middle),
+        parity_of(middle + 1, last)
+    )
 }
 
 /// A binary counter that loads, counts or holds, with a register that says whether it is full.
@@ -107,7 +115,11 @@ fn product_bit(model: &mut Draft, left: &str, right: &str, size: usize, faulty: 
             };
             let [new_sum, new_carry] =
                 ["sum", "carry"].map(|wire| format!("{left}_{wire}{row}_{column}"));
-            model.define(&new_sum, "bool", format!("{sum} xor {partial} xor {carry}"));
+            model.define(
+                &new_sum,
+                "bool",
+                format!("({sum} xor {partial}) xor {carry}"),
+            );
             if column + 1 < size {
                 model.define(
                     &new_carry,

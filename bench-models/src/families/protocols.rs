@@ -75,7 +75,7 @@ pub(super) fn voting(model: &mut Draft, size: usize, faulty: bool) {
             format!("(level + noise{i})"),
         );
         model.bounded_input(&format!("noise{i}"), -0.5, 0.5);
-        model.state(&stuck, "bool");
+        model.keep(&stuck, "bool");
         model.state(&high, "bool");
         model.initially(format!("({stuck} or not {high})"));
         let sensed = format!(

@@ -19,11 +19,16 @@ pub struct Term {
 }
 
 pub enum TermKind {
-    Number(Box<Rational>),
+    /// With whether it is written as an integer.
+    Number(Box<Rational>, bool),
     Bool(bool),
     Text(Rc<str>),
     Name(Rc<str>),
+    /// `typeOf(Model)`
+    Model(Name),
     Vector(Vec<Term>),
+    /// `((a), (b))`, a matrix of one column.
+    Column(Vec<Term>),
     /// Any number between two.
     Interval(Box<[Term; 2]>),
     /// `first:last` or `first:step:last`

@@ -5,6 +5,7 @@ use logos::Logos;
 
 use super::Fallible;
 use crate::Diagnostic;
+use crate::syntax::check_token_count;
 
 #[derive(Logos, Clone, Copy, Debug, PartialEq, Eq)]
 #[logos(skip r"\s+")]
@@ -12,17 +13,37 @@ pub enum Class {
     /// A name or a keyword, with its primes.
     #[regex(r"[\p{Alphabetic}_][\p{Alphabetic}_0-9]*'*")]
     Word,
-    #[regex(r"([0-9]+(\.[0-9]+)?|\.[0-9]+)([eE][+-]?[0-9]+)?")]
+    #[regex(r"([0-9]+(\.[0-9]+)?|\.[0-9]+)([eE][+-]?[0-9]+)?", bare_point)]
     Number,
-    #[regex(r#""([^"\\\n]|\\.)*""#)]
+    /// There are no escapes.
+    #[regex(r#""[^"\n]*""#)]
     Text,
-    #[regex(r"[-+*/%^<>=(),;:.?|&#'\[\]]|\.[-+*/^.]|[<>=~!:]=|&&|\|\||->|<>|<<|>>|\[=\]|\+/-")]
+    #[regex(
+        r"[-+*/%^<>=(),;:.?|&#'\[\]]|\.[-+*/^.]|[<>=~!:]=|&&|\|\||->|<>|<<|>>|\[=\]|=\[[it]\]|\+/-"
+    )]
     Symbol,
     #[token("//")]
     LineComment,
     #[token("/*")]
     Comment,
     End,
+}
+
+/// Takes a point that no digit follows, and an exponent after it: `2.` is a real, as is `2.e3`.
+fn bare_point(lexer: &mut logos::Lexer<Class>) {
+    let is_digit = |own: char| own.is_ascii_digit();
+    let rest = lexer.remainder().strip_prefix('.');
+    let Some(rest) =
+        rest.filter(|rest| !rest.starts_with('.') && lexer.slice().chars().all(is_digit))
+    else {
+        return;
+    };
+    let exponent = rest
+        .strip_prefix(['e', 'E'])
+        .map(|own| own.strip_prefix(['+', '-']).unwrap_or(own));
+    let after = (exponent.filter(|own| own.starts_with(is_digit)))
+        .map_or(rest, |own| own.trim_start_matches(is_digit));
+    lexer.bump(1 + rest.len() - after.len());
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -49,6 +70,7 @@ pub fn tokens(text: &str, source: SourceId) -> Fallible<Vec<Token<'_>>> {
     let (mut lexer, mut found) = (Class::lexer(text), Vec::new());
     while let Some(class) = lexer.next() {
         let (here, rest) = (token(Class::End, lexer.span()), lexer.remainder());
+        check_token_count(found.len(), here.span)?;
         match class {
             Ok(Class::LineComment) => lexer.bump(rest.find('\n').unwrap_or(rest.len())),
             Ok(Class::Comment) => {

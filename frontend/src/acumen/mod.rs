@@ -37,7 +37,7 @@ pub(crate) fn read(
 ) -> Fallible<Lowered> {
     let library = library(sources, source, request, warnings)?;
     let mut meter = meter::Meter::default();
-    let flat = expand::expand(&library, sources, source, &mut meter)?;
+    let flat = expand::expand(&library, sources, source, &mut meter, warnings)?;
     let is_separator = |next: char| !next.is_alphanumeric() && !"_.'".contains(next);
     let words = request.expressions.iter();
     let mentioned: FxHashSet<&str> = words.flat_map(|text| text.split(is_separator)).collect();

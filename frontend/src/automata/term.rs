@@ -42,9 +42,7 @@ impl<'a> Formulas<'a, '_> {
             terms.push((factor, self.term(cursor, Self::product)?));
             next = cursor.eat_any(["+", "-"]);
         }
-        let sum = Expr::sum(integer(0), terms);
-        check_coefficients(&sum, cursor.since(start))?;
-        Ok(Operand::Term(sum))
+        crate::typing::checked_sum(&terms, cursor.since(start)).map(Operand::Term)
     }
 
     fn product(&mut self, cursor: &mut Cursor<'a>) -> Parsed {

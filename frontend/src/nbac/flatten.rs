@@ -22,7 +22,7 @@ fn enumeration(name: &str, labels: impl Iterator<Item = String>) -> Type {
     Type::Enum(Arc::new(Enumeration { name, labels }))
 }
 
-fn equation(variable: VarId, value: Expr) -> Equation {
+pub(super) fn equation(variable: VarId, value: Expr) -> Equation {
     Equation {
         variable,
         value,

@@ -32,12 +32,6 @@ pub(super) fn program(
 ) -> Result<Program, Vec<Diagnostic>> {
     let names = Names::declared_in(file).map_err(|error| vec![error])?;
     let order = definitions::in_order(&file.definitions, &names).map_err(|error| vec![error])?;
-    if file.initials.is_empty() {
-        warnings.push(Diagnostic::warning(
-            None,
-            "there is no `initial`, so every state is initial",
-        ));
-    }
     let mut lowering = Lowering {
         names,
         crossings: Crossings::default(),
@@ -46,7 +40,7 @@ pub(super) fn program(
     };
     let program = Program {
         definitions: lowering.definitions(&order),
-        updates: lowering.equations(&file.updates, Context::Step),
+        updates: lowering.updates(&file.updates),
         flows: lowering.equations(&file.flows, Context::Anywhere),
         assertion: lowering.conjunction(&file.assertions),
         initial: lowering.conjunction(&file.initials),
@@ -76,6 +70,13 @@ impl Lowering<'_> {
             })
         });
         defined.collect()
+    }
+
+    /// `x' = x` is the same as no update, so a program does not depend on whether it is spelt out.
+    fn updates(&mut self, written: &[file::Equation]) -> Vec<Equation> {
+        let mut updates = self.equations(written, Context::Step);
+        updates.retain(|update| update.value != Expr::var(update.variable));
+        updates
     }
 
     /// The updates if `context` is a step, and else the flows.

@@ -1,6 +1,7 @@
 //! The reader of NBAC, the flat language of hybrid data-flow equations.
 
 mod definitions;
+mod differences;
 mod file;
 pub(crate) mod flatten;
 mod lower;
@@ -22,7 +23,7 @@ pub(crate) fn read(
     let file = Parser::new(sources, source, Dialect::Nbac)
         .and_then(file::parse)
         .map_err(|error| vec![error])?;
-    let mut found = Vec::new();
+    let mut found = differences::warnings(&file);
     let mut result = lower::program(&file, sources, &mut found);
     match &mut result {
         Ok(program) => promotion::make_real(program, &file, &mut found),

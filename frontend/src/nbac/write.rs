@@ -1,13 +1,17 @@
 //! A program as NBAC text. A long expression that is used twice becomes a local, so the text is
 //! linear in the program.
+//!
+//! The text keeps to what ReaVer reads with the same meaning: every state variable has an update,
+//! each kind of formula comes once, and no operator is one that only hydd knows.
 
 use hydd_model::{
-    Comparison, Enumeration, Expr, Function, Node, Program, Rational, Role, Type, VarId, Variables,
-    decimal_or_fraction,
+    Comparison, Enumeration, Expr, Function, Node, Program, Rational, Role, Type, VarId, Variable,
+    Variables, decimal_or_fraction,
 };
 use num_traits::{One, Signed, Zero};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::flatten::equation;
 use crate::writing::{Names, Written, comment};
 
 /// A shorter expression is written out wherever it is used.
@@ -61,22 +65,48 @@ struct Writer<'a> {
     locals: Vec<(String, Sort, String)>,
 }
 
+/// `program` with an update for every state variable, of which ReaVer needs at least one. It takes
+/// a program without a flow for a discrete one, so one with crossings gets a flow of 0.
+fn spelt_out(program: &Program) -> Program {
+    let mut whole = program.clone();
+    let needs_flow = program.flows.is_empty() && !program.is_discrete();
+    if needs_flow || whole.variables.with_role(Role::State).next().is_none() {
+        let variable = (whole.variables).declare(Variable::new("unused", Type::Real, Role::State));
+        whole.initial = whole
+            .initial
+            .and(&Expr::var(variable).equals(&Expr::int(0)));
+        whole
+            .flows
+            .extend(needs_flow.then(|| equation(variable, Expr::int(0))));
+    }
+    let updated: FxHashSet<VarId> = program.updates.iter().map(|own| own.variable).collect();
+    let kept = (whole.variables.with_role(Role::State)).filter(|id| !updated.contains(id));
+    (whole.updates).extend(kept.map(|id| equation(id, Expr::var(id))));
+    whole
+}
+
+/// ReaVer reads digits without a point into a machine integer.
+fn number(value: &Rational) -> String {
+    const MOST_BITS: u64 = 62;
+    let is_long = value.is_integer() && value.numer().bits() > MOST_BITS;
+    decimal_or_fraction(value) + if is_long { ".0" } else { "" }
+}
+
 /// Writes a program that [`is_expressible`], with `notes` at the top.
 pub fn nbac(program: &Program, notes: &[String]) -> Written {
+    let program = &spelt_out(program);
     let mut writer = Writer::new(program);
-    let mut rest = String::from("transition\n");
-    for (equations, before, after) in [(&program.updates, "", "'"), (&program.flows, ".", "")] {
-        for equation in equations {
-            let value = writer.whole(&equation.value, writer.sort_of(equation.variable));
-            let name = &writer.variables[equation.variable].name;
-            rest += &format!("  {before}{name}{after} = {value};\n");
-        }
-    }
-    let assertions = program.assertion.conjuncts().into_iter();
-    let formulas = (assertions.map(|part| ("assertion", part)))
-        .chain([("initial", program.initial.clone())])
-        .chain((program.properties.iter()).map(|own| ("invariant", own.holds.clone())));
+    let mut rest = format!("transition\n{}", writer.equations());
+    let properties = program.properties.iter().map(|own| own.holds.clone());
+    let invariant = (properties.len() > 0).then(|| Expr::all(properties));
+    let assertion = Some(program.assertion.clone()).filter(|own| *own != Expr::bool(true));
+    let formulas = [
+        ("assertion", assertion),
+        ("initial", Some(program.initial.clone())),
+        ("invariant", invariant),
+    ];
     for (keyword, formula) in formulas {
+        let Some(formula) = formula else { continue };
         rest += &format!("{keyword} {};\n", writer.whole(&formula, Sort::Bool));
     }
     let notes = comment(notes, &writer.names.renamings).join("\n   ");
@@ -114,6 +144,18 @@ impl<'a> Writer<'a> {
             *writer.uses.entry(child.clone()).or_default() += 1;
         }
         writer
+    }
+
+    fn equations(&mut self) -> String {
+        let (program, mut text) = (self.program, String::new());
+        for (equations, before, after) in [(&program.updates, "", "'"), (&program.flows, ".", "")] {
+            for equation in equations {
+                let value = self.whole(&equation.value, self.sort_of(equation.variable));
+                let name = &self.variables[equation.variable].name;
+                text += &format!("  {before}{name}{after} = {value};\n");
+            }
+        }
+        text
     }
 
     fn declarations(&self) -> String {
@@ -221,6 +263,7 @@ impl<'a> Writer<'a> {
                 let label = label.and_then(|position| labels.get(position));
                 label.map_or_else(|| value.to_string(), String::clone)
             }
+            (Node::Number(value), _) => number(value),
             (Node::Up(id), _) => {
                 let level = &self.program.crossings[id.index()].level;
                 format!("up({})", self.whole(level, Sort::Real))
@@ -236,14 +279,30 @@ impl<'a> Writer<'a> {
                     Comparison::AtMost => " <= ",
                     Comparison::Equal => " = ",
                 };
-                let sort = self.common(&expr.children());
-                self.joined(expr, symbol, sort)
+                match self.common(&expr.children()) {
+                    Sort::Enum(index) if *how != Comparison::Equal => {
+                        let ranks = expr.children().into_iter().map(|own| self.rank(own, index));
+                        ranks.collect::<Vec<_>>().join(symbol)
+                    }
+                    sort => self.joined(expr, symbol, sort),
+                }
             }
             (Node::Sum(constant, terms), _) => self.sum(constant, terms),
             (Node::Apply(Function::Divide, _), _) => self.joined(expr, " / ", Sort::Real),
             (Node::Apply(..), _) => self.joined(expr, " * ", Sort::Real),
             _ => expr.text(&self.variables),
         }
+    }
+
+    /// The position of the label `expr` in its enumeration, as labels have no order in NBAC.
+    fn rank(&mut self, expr: &Expr, index: usize) -> String {
+        if let Some(position) = expr.as_number() {
+            return number(position);
+        }
+        let value = self.operand(expr, Sort::Enum(index));
+        let labels = self.enumerations[index].1.labels.iter().enumerate().skip(1);
+        let cases = labels.map(|(rank, label)| format!("if {value} = {label} then {rank} else "));
+        format!("({}0)", cases.collect::<String>())
     }
 
     /// A chain of `else if` is written without parentheses, whose depth is limited.
@@ -264,12 +323,12 @@ impl<'a> Writer<'a> {
         for (factor, term) in terms {
             let mut text = self.operand(term, Sort::Real);
             if !factor.abs().is_one() {
-                text = format!("{} * {text}", decimal_or_fraction(&factor.abs()));
+                text = format!("{} * {text}", number(&factor.abs()));
             }
             parts.push((factor.is_negative(), text));
         }
         if !constant.is_zero() {
-            parts.push((constant.is_negative(), decimal_or_fraction(&constant.abs())));
+            parts.push((constant.is_negative(), number(&constant.abs())));
         }
         let signed = (parts.iter())
             .map(|(is_negative, text)| format!(" {} {text}", if *is_negative { '-' } else { '+' }));

@@ -12,4 +12,4 @@ mod token;
 pub(crate) use number::decimal;
 pub(crate) use parser::{Dialect, Name, Parser};
 pub(crate) use term::{Kind, Relation, Term};
-pub(crate) use token::Token;
+pub(crate) use token::{Token, check_token_count};

@@ -3,7 +3,7 @@
 use hydd_model::{SourceId, Span};
 use logos::Logos;
 
-use crate::Diagnostic;
+use crate::{Diagnostic, limits};
 
 /// Keywords are [`Token::Word`]s, because which words are reserved depends on the dialect.
 #[derive(Logos, Clone, Copy, Debug, PartialEq, Eq)]
@@ -129,6 +129,17 @@ pub(crate) fn tokens(text: &str, source: SourceId) -> Result<Vec<(Token, Span)>,
     let end = found.last().map_or(0, |(_, span)| span.end as usize);
     found.push((Token::End, span_of(end..end)));
     Ok(found)
+}
+
+/// Refuses the token at `span` if the `count` before it is the most that a file may have. A list
+/// of tokens takes many times the memory of its text.
+pub(crate) fn check_token_count(count: usize, span: Span) -> Result<(), Diagnostic> {
+    let limit = limits::TOKENS;
+    if count < limit {
+        return Ok(());
+    }
+    let message = format!("the file has more names, numbers and symbols than the limit of {limit}");
+    Err(Diagnostic::error(span, message))
 }
 
 fn stray(text: &str, span: Span) -> Diagnostic {

@@ -4,7 +4,7 @@ use hydd_model::{Expr, Function, Node, Rational, Span, Type, Word, integer};
 use num_traits::Zero;
 
 use super::{Checked, Checker, types};
-use crate::syntax::{Dialect, Term};
+use crate::syntax::{Dialect, Kind, Term};
 use crate::{Diagnostic, Meaning, limits};
 
 const NO_WRAPPING: &str = "arithmetic in an option does not wrap around";
@@ -57,11 +57,15 @@ impl Checker<'_> {
                     operand.value.clone(),
                 )
             });
-        self.result(Expr::sum(integer(0), terms), &operands, span)
+        let value = checked_sum(&terms.collect::<Vec<_>>(), span)?;
+        self.result(value, &operands, span)
     }
 
     pub(super) fn product(&mut self, factors: &[(bool, Term)], span: Span) -> Checked {
         let operands = self.numbers(factors)?;
+        if self.dialect == Dialect::Nbac {
+            self.warnings.extend(surprises(factors, &operands, span));
+        }
         let (mut scale, mut rest) = (integer(1), Expr::int(1));
         let mut linear = true;
         for ((divides, _), (operand, place)) in factors.iter().zip(&operands) {
@@ -147,6 +151,31 @@ impl Checker<'_> {
     }
 }
 
+/// What an author may not expect of a product in an NBAC file.
+fn surprises(
+    factors: &[(bool, Term)],
+    operands: &[(Meaning, Span)],
+    span: Span,
+) -> Vec<Diagnostic> {
+    let mut found = Vec::new();
+    for (_, divisor) in factors.iter().filter(|(divides, _)| *divides) {
+        // Parentheses would start before the first factor.
+        if matches!(&divisor.kind, Kind::Product(parts) if parts[0].1.span.start == divisor.span.start)
+        {
+            let warning = Diagnostic::warning(divisor.span, "in NBAC all of this is the divisor");
+            found.push(
+                warning.with_help("put it in parentheses, or write its `/` or `*` between spaces"),
+            );
+        }
+    }
+    let is_signed = |own: &Meaning| matches!(own.ty, Type::Word(word) if word.signed);
+    if factors.iter().all(|(divides, _)| !divides) && operands.iter().all(|own| is_signed(&own.0)) {
+        let message = "this product wraps around, whereas ReaVer makes it negative exactly when one factor is";
+        found.push(Diagnostic::warning(span, message));
+    }
+    found
+}
+
 /// A constant is an `int` if it is whole, however it was written.
 fn number(value: Expr, otherwise: Type) -> Meaning {
     let whole = value.as_number().is_some_and(Rational::is_integer);
@@ -184,16 +213,34 @@ pub(crate) fn piecewise_linear(function: Function, left: &Expr, right: &Expr) ->
     }
 }
 
+/// The sum of `terms` with their small whole factors, unless a constant grows past the limit.
+///
+/// Denominators multiply, so a sum with many is added up by halves, each of which is checked
+/// before it makes the next addition slow.
+pub(crate) fn checked_sum(terms: &[(Rational, Expr)], span: Span) -> Result<Expr, Diagnostic> {
+    let numbers = terms.iter().flat_map(|(_, term)| coefficients(term));
+    let growth: u64 = numbers.map(|number| number.denom().bits() - 1).sum();
+    let sum = if terms.len() > 2 && growth > limits::CONSTANT_BITS {
+        let (first, second) = terms.split_at(terms.len() / 2);
+        &checked_sum(first, span)? + &checked_sum(second, span)?
+    } else {
+        Expr::sum(integer(0), terms.iter().cloned())
+    };
+    check_coefficients(&sum, span).map(|()| sum)
+}
+
+fn coefficients(value: &Expr) -> impl Iterator<Item = &Rational> {
+    let (constant, terms) = match value.node() {
+        Node::Number(number) => (Some(number), &[][..]),
+        Node::Sum(constant, terms) => (Some(constant), &terms[..]),
+        _ => (None, &[][..]),
+    };
+    terms.iter().map(|(factor, _)| factor).chain(constant)
+}
+
 /// Definitions that square one another would double the length of a constant on each line.
 pub(crate) fn check_coefficients(value: &Expr, span: Span) -> Result<(), Diagnostic> {
-    match value.node() {
-        Node::Number(number) => check_size(number, span),
-        Node::Sum(constant, terms) => {
-            let mut numbers = terms.iter().map(|(factor, _)| factor).chain([constant]);
-            numbers.try_for_each(|number| check_size(number, span))
-        }
-        _ => Ok(()),
-    }
+    coefficients(value).try_for_each(|number| check_size(number, span))
 }
 
 fn check_size(number: &Rational, span: Span) -> Result<(), Diagnostic> {

@@ -11,7 +11,7 @@ mod types;
 
 use hydd_model::{Expr, Span, Type};
 
-pub(crate) use arithmetic::{check_coefficients, piecewise_linear};
+pub(crate) use arithmetic::{check_coefficients, checked_sum, piecewise_linear};
 pub(crate) use crossings::Crossings;
 
 use crate::syntax::{Dialect, Kind, Term};

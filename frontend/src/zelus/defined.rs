@@ -47,8 +47,13 @@ pub fn by_pattern(pattern: &Pattern) -> Vec<&Name> {
     }
 }
 
+/// The `names` that are not `local` in `block`. A `let` hides a name from expressions only.
 fn outside<'a>(block: &Block, mut names: Vec<&'a Name>) -> Vec<&'a Name> {
-    let declared = block.binders.iter().flat_map(by_binder);
+    let locals = block
+        .binders
+        .iter()
+        .filter(|own| matches!(own, Binder::Local(_)));
+    let declared = locals.flat_map(by_binder);
     let declared: FxHashSet<&str> = declared.map(|name| &*name.text).collect();
     names.retain(|name| !declared.contains(&*name.text));
     names

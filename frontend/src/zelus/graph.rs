@@ -97,6 +97,8 @@ pub struct Register {
     pub span: Span,
     /// The external function whose result it stands for.
     pub external: Option<Rc<str>>,
+    /// Whether it is the timer of a `period` that may fall behind while its branch is inactive.
+    pub counts_while_inactive: bool,
 }
 
 /// A value that must have a meaning from the first instant on.

@@ -1,9 +1,12 @@
 //! From text to tokens, by the lexical conventions of OCaml.
 
 use hydd_model::{SourceId, Span};
+use rustc_hash::FxHashSet;
 
+use super::comments::Comments;
 use super::{Dialect, Fallible};
 use crate::Diagnostic;
+use crate::syntax::check_token_count;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Class {
@@ -42,21 +45,29 @@ const PUNCTUATION: &[&str] = &[
 const OPERATOR_CHARACTERS: &str = "!$%&*+-./<=>@^|~";
 
 /// The tokens of `text`, of which the last is [`Class::End`].
-pub fn tokens(text: &str, source: SourceId, dialect: Dialect) -> Fallible<Vec<Token<'_>>> {
+pub fn tokens<'a>(
+    text: &'a str,
+    source: SourceId,
+    dialect: Dialect,
+    warnings: &mut Vec<Diagnostic>,
+) -> Fallible<Vec<Token<'a>>> {
     let span = |start: usize, length: usize| Span {
         source,
         start: start as u32,
         end: (start + length) as u32,
     };
-    let mut found = Vec::new();
+    let (mut found, mut comments) = (Vec::new(), Comments::new(dialect));
+    let mut operators = FxHashSet::default();
     let mut rest = text.trim_start();
     while let Some(first) = rest.chars().next() {
         let start = text.len() - rest.len();
-        let fault = |message| Diagnostic::error(span(start, first.len_utf8()), message);
         let length = if rest.starts_with("(*") {
-            comment(rest).ok_or_else(|| fault("this comment is never closed".to_owned()))?
+            comments.length(rest, span(start, 2), warnings)?
         } else {
-            let (class, length) = token(rest, first, dialect).map_err(fault)?;
+            operators.extend(named_operator(rest));
+            let fault = |message| Diagnostic::error(span(start, first.len_utf8()), message);
+            let (class, length) = token(rest, first, dialect, &operators).map_err(fault)?;
+            check_token_count(found.len(), span(start, length))?;
             found.push(Token {
                 class,
                 text: &rest[..length],
@@ -71,10 +82,35 @@ pub fn tokens(text: &str, source: SourceId, dialect: Dialect) -> Fallible<Vec<To
         text: "",
         span: span(text.trim_end().len(), 0),
     });
+    if dialect == Dialect::Current {
+        reserve_before(&mut found);
+    }
     Ok(found)
 }
 
-fn token(text: &str, first: char, dialect: Dialect) -> Result<(Class, usize), String> {
+/// Makes `before` a keyword, unless the file uses it as a name, which the compiler would refuse.
+fn reserve_before(tokens: &mut [Token]) {
+    let is_name = |pair: &[Token]| pair[0].text == "before" && "=,):".contains(pair[1].text);
+    if !tokens.windows(2).any(is_name) {
+        let keywords = tokens.iter_mut().filter(|token| token.text == "before");
+        keywords.for_each(|token| token.class = Class::Symbol);
+    }
+}
+
+/// The operator that `text` starts with in parentheses, as where one is declared.
+fn named_operator(text: &str) -> Option<&str> {
+    let inner = text.strip_prefix('(')?.trim_start_matches(' ');
+    let run = prefix(inner, |next| OPERATOR_CHARACTERS.contains(next));
+    let after = inner[run.len()..].trim_start_matches(' ');
+    (!run.is_empty() && after.starts_with(')')).then_some(run)
+}
+
+fn token(
+    text: &str,
+    first: char,
+    dialect: Dialect,
+    operators: &FxHashSet<&str>,
+) -> Result<(Class, usize), String> {
     if let Some(mark) = PUNCTUATION.iter().find(|mark| text.starts_with(**mark)) {
         return Ok((Class::Symbol, mark.len()));
     }
@@ -100,7 +136,7 @@ fn token(text: &str, first: char, dialect: Dialect) -> Result<(Class, usize), St
             };
             Ok((class, word.len()))
         }
-        _ if OPERATOR_CHARACTERS.contains(first) => Ok((Class::Symbol, operator(text))),
+        _ if OPERATOR_CHARACTERS.contains(first) => Ok((Class::Symbol, operator(text, operators))),
         _ => Err(format!(
             "the character `{first}` (U+{:04X}) has no meaning in Zélus",
             u32::from(first)
@@ -125,16 +161,32 @@ fn word(text: &str) -> &str {
     prefix(text, |next| next.is_alphanumeric() || "_'".contains(next))
 }
 
-/// A sign that ends a longer run belongs to the operand, as in `x<=-1`.
-fn operator(text: &str) -> usize {
+/// A sign that ends a longer run belongs to the operand, as in `x<=-1`, unless the whole run is
+/// among the `declared` operators.
+fn operator(text: &str, declared: &FxHashSet<&str>) -> usize {
     let run = prefix(text, |next| OPERATOR_CHARACTERS.contains(next));
     match run.strip_suffix("-.").or_else(|| run.strip_suffix('-')) {
-        Some(head) if !head.is_empty() && head != "~" => head.len(),
+        Some(head) if !head.is_empty() && head != "~" && !declared.contains(run) => head.len(),
         _ => run.len(),
     }
 }
 
+/// The base and the digits of an integer at the start of `text` that is not a decimal one.
+pub fn based(text: &str) -> Option<(u32, &str)> {
+    let base = match text.get(..2)? {
+        "0x" | "0X" => 16,
+        "0o" | "0O" => 8,
+        "0b" | "0B" => 2,
+        _ => return None,
+    };
+    let digits = prefix(&text[2..], |next| next.is_digit(base));
+    (!digits.is_empty()).then_some((base, digits))
+}
+
 fn number(text: &str) -> (Class, usize) {
+    if let Some((_, digits)) = based(text) {
+        return (Class::Integer, 2 + digits.len());
+    }
     let digits = |from: usize| {
         from + prefix(&text[from..], |next| next.is_ascii_digit() || next == '_').len()
     };
@@ -156,7 +208,8 @@ fn number(text: &str) -> (Class, usize) {
     }
 }
 
-fn quoted(text: &str, quote: char) -> Option<usize> {
+/// The length of what stands between the `quote` at the start of `text` and the next, with both.
+pub fn quoted(text: &str, quote: char) -> Option<usize> {
     let mut characters = text.char_indices().skip(1);
     while let Some((offset, next)) = characters.next() {
         match next {
@@ -167,16 +220,4 @@ fn quoted(text: &str, quote: char) -> Option<usize> {
         }
     }
     None
-}
-
-fn comment(text: &str) -> Option<usize> {
-    let (mut depth, mut offset) = (0, 0);
-    loop {
-        match text.as_bytes().get(offset..offset + 2)? {
-            b"(*" => (depth, offset) = (depth + 1, offset + 2),
-            b"*)" if depth == 1 => return Some(offset + 2),
-            b"*)" => (depth, offset) = (depth - 1, offset + 2),
-            _ => offset += 1,
-        }
-    }
 }

@@ -10,6 +10,7 @@
 
 mod ast;
 mod causality;
+mod comments;
 mod defined;
 mod graph;
 mod initialisation;
@@ -67,6 +68,7 @@ pub(crate) fn read(
         dialect,
         request.neighbour.unwrap_or(&|_| None),
     )?;
+    warnings.extend(typed.warnings.iter().cloned());
     let defined = (0..typed.globals.len()).filter(|id| typed.globals[*id].function.is_some());
     let defined: Vec<GlobalId> = defined.map(GlobalId).collect();
     let (constants, nodes): (Vec<GlobalId>, Vec<GlobalId>) = (defined.iter())

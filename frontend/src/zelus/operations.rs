@@ -6,7 +6,7 @@ use super::Fallible;
 use super::graph::{Graph, Op, Term};
 use crate::Diagnostic;
 use crate::numerical;
-use crate::typing::check_coefficients;
+use crate::typing::{check_coefficients, checked_sum};
 
 /// The value of `term` from those of its operands, if it is such an operation.
 pub fn apply(graph: &Graph, term: &Term, operands: &[Expr]) -> Option<Fallible<Expr>> {
@@ -21,7 +21,8 @@ pub fn apply(graph: &Graph, term: &Term, operands: &[Expr]) -> Option<Fallible<E
             compare(*how, &graph[term.operands[0]].ty, left, right)
         }
         (Op::Sum(factors), _) => {
-            Expr::sum(integer(0), factors.iter().copied().map(integer).zip(all))
+            let terms: Vec<_> = factors.iter().copied().map(integer).zip(all).collect();
+            return Some(checked_sum(&terms, term.span));
         }
         (Op::Library(name), _) => match numerical::apply(name, &term.ty, operands, term.span) {
             Ok(Some(value)) => value,

@@ -4,7 +4,7 @@ use hydd_model::{Expr, Rational, Span, integer};
 use num_traits::{Signed, ToPrimitive, Zero};
 
 use super::value::{Value, check_length};
-use super::{Expander, Phase, functions};
+use super::{Expander, Phase};
 use crate::acumen::Fallible;
 use crate::acumen::ast::{Name, Suffix, Summation, Term, TermKind};
 use crate::acumen::flat::{CellId, Origin, Sort};
@@ -36,9 +36,14 @@ impl Expander<'_> {
     fn top(&mut self, Term { kind, span }: &Term) -> Fallible<Value> {
         let span = *span;
         match kind {
-            TermKind::Number(value) => Ok(Value::number(Expr::number((**value).clone()))),
+            TermKind::Number(value, true) => Ok(Value::integer(Expr::number((**value).clone()))),
+            TermKind::Number(value, false) => Ok(Value::number(Expr::number((**value).clone()))),
             TermKind::Bool(value) => Ok(Value::truth(Expr::bool(*value))),
             TermKind::Text(text) => Ok(self.string(text)),
+            TermKind::Model(name) if self.library.classes.contains_key(&name.text) => {
+                Ok(self.string(&name.text))
+            }
+            TermKind::Model(name) => Err(self.no_model(name)),
             TermKind::Name(name) => {
                 let value = self.lookup(name, span)?;
                 value.ok_or_else(|| match self.library.classes.contains_key(name) {
@@ -47,6 +52,11 @@ impl Expander<'_> {
                 })
             }
             TermKind::Vector(parts) => Value::vector(self.evaluate_all(parts)?, span),
+            TermKind::Column(parts) => {
+                let elements = self.evaluate_all(parts)?.into_iter();
+                let rows = elements.map(|element| Value::vector(vec![element], span));
+                Value::vector(rows.collect::<Fallible<_>>()?, span)
+            }
             TermKind::Interval(ends) => {
                 let [low, high] = [self.evaluate(&ends[0])?, self.evaluate(&ends[1])?];
                 self.interval(
@@ -59,7 +69,7 @@ impl Expander<'_> {
             TermKind::Range(parts) => self.range(parts, span),
             TermKind::Negative(operand) => {
                 let operand = self.evaluate(operand)?;
-                self.operate("*", &Value::number(Expr::int(-1)), &operand, span)
+                self.operate("*", &Value::integer(Expr::int(-1)), &operand, span)
             }
             TermKind::Chain(first, links) => self.chain(first, links, span),
             TermKind::Path(head, suffixes) => self.path(head, suffixes, span),
@@ -67,25 +77,6 @@ impl Expander<'_> {
             TermKind::Sum(summation) => self.summation(summation, span),
             TermKind::Unsupported(why) => Err(Diagnostic::unsupported(span, *why)),
         }
-    }
-
-    fn lookup(&mut self, name: &str, span: Span) -> Fallible<Option<Value>> {
-        if let Some(value) = self.local(name) {
-            return Ok(Some(value.clone()));
-        }
-        Ok(self
-            .field(self.current, name, span)?
-            .or_else(|| functions::constant(name)))
-    }
-
-    fn with_bindings(&mut self, bindings: &[(Name, Term)], body: &Term) -> Fallible<Value> {
-        for (name, value) in bindings {
-            let value = self.evaluate(value)?;
-            self.bind(name, value);
-        }
-        let value = self.evaluate(body);
-        bindings.iter().for_each(|(name, _)| self.unbind(name));
-        value
     }
 
     /// Any number from `low` to `high`. As an input it is named after `stem`.
@@ -152,13 +143,19 @@ impl Expander<'_> {
             }
         };
         let steps = ((last - first) / step).floor();
-        let count = match steps.is_negative() {
-            true => 0,
-            false => steps.to_usize().unwrap_or(usize::MAX).saturating_add(1),
-        };
+        let mut count = count_of(&steps);
+        if step.is_negative() && numbers.iter().all(Rational::is_integer) {
+            // Acumen stops short of `last + 1` whichever way it counts.
+            let whole = count;
+            count = count_of(&((last + integer(2) - first) / step).floor());
+            if count < whole {
+                let message = "in Acumen a range that counts down ends above `last + 1`";
+                self.warn(span, message, "count upwards, or write out the vector");
+            }
+        }
         check_length(count, span)?;
         self.meter.charge(count, span)?;
-        let element = |index| Value::number(Expr::number(first + step * integer(index as i64)));
+        let element = |index| Value::integer(Expr::number(first + step * integer(index as i64)));
         Value::vector((0..count).map(element).collect(), span)
     }
 
@@ -245,5 +242,13 @@ impl Expander<'_> {
             }
             [index, rest @ ..] => self.select(value.element(index, span)?, rest, span),
         }
+    }
+}
+
+/// The elements of a range that takes so many `steps`.
+fn count_of(steps: &Rational) -> usize {
+    match steps.is_negative() {
+        true => 0,
+        false => steps.to_usize().unwrap_or(usize::MAX).saturating_add(1),
     }
 }

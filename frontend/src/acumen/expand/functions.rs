@@ -1,11 +1,12 @@
 //! The built-in constants and functions, and calls of the user's.
 
-use hydd_model::{Elementary, Expr, Function, Span, ratio};
+use hydd_model::{Elementary, Expr, Function, Rational, Span, ratio};
 
 use num_traits::ToPrimitive;
 
-use super::Expander;
+use super::matrices::unwrapped;
 use super::value::Value;
+use super::{Expander, Numeral};
 use crate::Diagnostic;
 use crate::acumen::Fallible;
 use crate::acumen::ast::Name;
@@ -121,12 +122,19 @@ impl Expander<'_> {
             return Err(error.suggesting(text, names));
         };
         check_count(name, count, arguments.len())?;
-        self.built_in(text, &arguments, span)
+        let result = self.built_in(text, &arguments, span)?;
+        Ok(match text {
+            "abs" | "max" | "min" => self.like_operands(result, &arguments, span),
+            "round" if arguments[0].numeral() != Numeral::INTEGER => {
+                result.held_as(Numeral::INTEGER)
+            }
+            _ => result,
+        })
     }
 
     /// A vector or a matrix of the given `sizes`.
     fn filled(&mut self, filler: i64, sizes: &[Value], span: Span) -> Fallible<Value> {
-        let mut value = Value::number(Expr::int(filler));
+        let mut value = Value::integer(Expr::int(filler));
         for size in sizes.iter().rev() {
             let size = size
                 .as_number(span)?
@@ -148,12 +156,12 @@ impl Expander<'_> {
         match (name, arguments) {
             ("print", [value]) => Ok(value.clone()),
             ("not", [value]) => Ok(Value::truth(!value.as_truth(span)?.clone())),
-            ("length", [value]) => Ok(Value::number(
-                Expr::int(value.as_vector(span)?.len() as i64),
-            )),
-            ("trans", [value]) => self.transposed(value, span),
+            ("length", [value]) => Ok(Value::integer(Expr::int(
+                value.as_vector(span)?.len() as i64
+            ))),
+            ("trans", [value]) => self.transposed(value, span).map(unwrapped),
             ("det", [value]) => self.determinant(value, span),
-            ("inv", [value]) => self.inverse(value, span),
+            ("inv", [value]) => self.inverse(value, span).map(unwrapped),
             ("norm", [value]) => {
                 let square = self.dot(value, value, span)?;
                 self.built_in("sqrt", &[square], span)
@@ -169,8 +177,16 @@ impl Expander<'_> {
                     _ => own.shared(name, &[left.clone(), right.clone()], span),
                 })
             }
-            _ => self.interval("rand", &Expr::int(0), &Expr::int(1), span),
+            _ => self.random(span),
         }
+    }
+
+    fn random(&mut self, span: Span) -> Fallible<Value> {
+        if !self.drawn.insert((self.current, self.phase)) {
+            let message = "each `rand()` has a value of its own here, whereas in Acumen those of one object are equal";
+            self.warn(span, message, "call it once in each object");
+        }
+        self.interval("rand", &Expr::int(0), &Expr::int(1), span)
     }
 
     fn shared(&mut self, name: &str, operands: &[Expr], span: Span) -> Fallible<Expr> {
@@ -187,13 +203,20 @@ impl Expander<'_> {
                 let otherwise = Expr::ite(&zero.less(value), &Expr::int(1), &zero);
                 Expr::ite(&is_negative, &Expr::int(-1), &otherwise)
             }
-            "round" => self.shared("floor", &[value + &half], span)?,
+            "round" => {
+                if !value.as_number().is_some_and(Rational::is_integer) {
+                    let help = "`rint` rounds to the nearest whole number";
+                    self.warn(span, "in Acumen `round` drops the fraction", help);
+                }
+                self.shared("truncate", std::slice::from_ref(value), span)?
+            }
             // A half goes to the even neighbour.
             "rint" => {
-                let up = self.scalar("round", value, span)?;
-                let even = self
-                    .scalar("round", &(value * &half), span)?
-                    .scaled(ratio(2, 1));
+                let mut nearest = |own: &Expr| self.shared("floor", &[own + &half], span);
+                let (up, even) = (
+                    nearest(value)?,
+                    nearest(&(value * &half))?.scaled(ratio(2, 1)),
+                );
                 Expr::ite(&(&up - value).equals(&half), &even, &up)
             }
             "cbrt" => {

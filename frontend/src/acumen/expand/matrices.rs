@@ -14,6 +14,14 @@ fn is_matrix(value: &Value) -> bool {
     matches!(value, Value::Vector(rows, _) if matches!(rows.first(), Some(Value::Vector(..))))
 }
 
+/// Acumen makes a plain vector of a result that has one row.
+pub(super) fn unwrapped(result: Value) -> Value {
+    match &result {
+        Value::Vector(rows, _) if rows.len() == 1 && is_matrix(&result) => rows[0].clone(),
+        _ => result,
+    }
+}
+
 /// `items` without the one at `position`.
 fn without<T: Clone>(items: &[T], position: usize) -> Vec<T> {
     [&items[..position], &items[position + 1..]].concat()
@@ -67,6 +75,11 @@ impl Expander<'_> {
         right: &Value,
         span: Span,
     ) -> Fallible<Value> {
+        let is_column =
+            matches!(left.as_vector(span)?, [Value::Vector(row, _), ..] if row.len() == 1);
+        if is_column && !is_matrix(right) {
+            return self.matrix_product(left, &Value::vector(vec![right.clone()], span)?, span);
+        }
         let products: Fallible<Vec<Value>> = if is_matrix(left) {
             let rows = left.as_vector(span)?.iter();
             rows.map(|row| self.matrix_product(row, right, span))

@@ -4,6 +4,8 @@
 mod expressions;
 mod functions;
 mod matrices;
+mod names;
+mod numerals;
 mod objects;
 mod operators;
 mod statements;
@@ -12,18 +14,19 @@ mod value;
 use std::rc::Rc;
 
 use hydd_model::{Expr, SourceId, Span};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Fallible;
 use super::ast::{Library, Name};
 use super::flat::{Branch, Cell, CellId, Flat, Origin, Sort};
 use super::meter::Meter;
 use crate::{Diagnostic, Sources, closest};
+use numerals::{Numeral, Numerals};
 use objects::Object;
 use value::Value;
 
 /// What an expression is evaluated for.
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Phase {
     /// A first value.
     Start,
@@ -35,6 +38,8 @@ struct Expander<'a> {
     library: &'a Library,
     sources: &'a Sources,
     meter: &'a mut Meter,
+    warnings: &'a mut Vec<Diagnostic>,
+    numerals: Numerals,
     flat: Flat,
     objects: Vec<Object<'a>>,
     strings: FxHashMap<Rc<str>, usize>,
@@ -45,6 +50,10 @@ struct Expander<'a> {
     current: usize,
     /// The values of the names of loops, sums, `let`s and functions, the innermost last.
     locals: FxHashMap<Rc<str>, Vec<Value>>,
+    /// The names that the `let`s being read will bind, and that mean something else until then.
+    deferred: Vec<Rc<str>>,
+    /// The objects that have called `rand`, for their first values or in their statements.
+    drawn: FxHashSet<(usize, Phase)>,
     branch: usize,
     /// How many rules and how many inputs there are so far.
     rules: usize,
@@ -58,6 +67,7 @@ pub fn expand(
     sources: &Sources,
     source: SourceId,
     meter: &mut Meter,
+    warnings: &mut Vec<Diagnostic>,
 ) -> Fallible<Flat> {
     let Some(main) = library.classes.get("Main") else {
         return Err(no_main(library, source));
@@ -66,6 +76,8 @@ pub fn expand(
         library,
         sources,
         meter,
+        warnings,
+        numerals: Numerals::default(),
         flat: Flat::default(),
         objects: Vec::new(),
         strings: FxHashMap::default(),
@@ -73,6 +85,8 @@ pub fn expand(
         phase: Phase::Start,
         current: 0,
         locals: FxHashMap::default(),
+        deferred: Vec::new(),
+        drawn: FxHashSet::default(),
         branch: 0,
         rules: 0,
         inputs: 0,
@@ -91,6 +105,7 @@ pub fn expand(
         expander.current = object;
         expander.statements(expander.objects[object].body)?;
     }
+    expander.warnings.extend(expander.numerals.warnings());
     Ok(expander.flat)
 }
 
@@ -128,7 +143,15 @@ impl Expander<'_> {
             self.flat.strings.push(text.clone());
             self.flat.strings.len() - 1
         });
-        Value::Scalar(Sort::Text, Expr::int(position as i64))
+        Value::Scalar(Sort::Text, Expr::int(position as i64), Numeral::REAL)
+    }
+
+    fn warn(&mut self, span: Span, message: impl Into<String>, help: &str) {
+        let warning = Diagnostic::warning(span, message).with_help(help);
+        // A loop would repeat it.
+        if self.warnings.last() != Some(&warning) {
+            self.warnings.push(warning);
+        }
     }
 
     fn bind(&mut self, name: &Name, value: Value) {

@@ -6,7 +6,7 @@ use hydd_model::{Expr, Span};
 use rustc_hash::FxHashMap;
 
 use super::value::Value;
-use super::{Expander, Phase};
+use super::{Expander, Numeral, Phase};
 use crate::acumen::Fallible;
 use crate::acumen::ast::{Declaration, Name, Statement, Term, TermKind};
 use crate::acumen::flat::{CellId, Origin, Sort};
@@ -26,6 +26,7 @@ pub struct Object<'a> {
     /// In the order of declaration.
     names: Vec<Name>,
     fields: FxHashMap<Rc<str>, Field>,
+    arguments: FxHashMap<Rc<str>, Value>,
 }
 
 struct Field {
@@ -34,11 +35,30 @@ struct Field {
     cells: Value,
     /// Whether it keeps its first value, which is known.
     is_constant: bool,
+    source: Source,
+}
+
+/// What gives a field its first value.
+#[derive(Clone, Copy, PartialEq)]
+enum Source {
+    Argument,
+    Declaration,
+    /// A declaration with `((a), (b))`, whose elements are named by one index, as they are written.
+    Column,
 }
 
 impl Object<'_> {
     pub fn has(&self, name: &str) -> bool {
         self.fields.contains_key(name)
+    }
+
+    /// Whether a declaration has given `name` its first value.
+    pub fn declares(&self, name: &str) -> bool {
+        (self.fields.get(name)).is_some_and(|field| field.source != Source::Argument)
+    }
+
+    pub fn argument(&self, name: &str) -> Option<&Value> {
+        self.arguments.get(name)
     }
 
     /// The cells of a field, to be set.
@@ -71,13 +91,7 @@ impl Expander<'_> {
         let (parameters, declarations, body) = match self.library.classes.get(&class.text) {
             Some(own) => (&own.parameters[..], &own.declarations[..], &own.body[..]),
             None if &*class.text == PARAMETERS => Default::default(),
-            None => {
-                let error =
-                    Diagnostic::error(class.span, format!("there is no model `{}`", class.text));
-                return Err(
-                    error.suggesting(&class.text, self.library.classes.keys().map(|own| &**own))
-                );
-            }
+            None => return Err(self.no_model(class)),
         };
         super::functions::check_count(class, parameters.len(), arguments.len())?;
         if depth > limits::INSTANCE_DEPTH {
@@ -95,13 +109,15 @@ impl Expander<'_> {
             children: Vec::new(),
             names: Vec::new(),
             fields: FxHashMap::default(),
+            arguments: FxHashMap::default(),
         });
         self.objects[parent]
             .children
             .extend((depth > 0).then_some(object));
         self.current = object;
         for (name, value) in parameters.iter().zip(arguments) {
-            self.declare(name, value);
+            (self.objects[object].arguments).insert(name.text.clone(), value.clone());
+            self.declare(name, value, Source::Argument);
         }
         for declaration in declarations {
             self.declaration(declaration, depth)?;
@@ -111,12 +127,21 @@ impl Expander<'_> {
         Ok(Value::Object(object))
     }
 
+    pub(super) fn no_model(&self, name: &Name) -> Diagnostic {
+        let error = Diagnostic::error(name.span, format!("there is no model `{}`", name.text));
+        error.suggesting(&name.text, self.library.classes.keys().map(|own| &**own))
+    }
+
     fn declaration(&mut self, declaration: &Declaration, depth: usize) -> Fallible<()> {
         let (name, class, arguments) = match declaration {
             Declaration::Object(name, class, arguments) => (name, class, arguments),
             Declaration::Variable(names, value) => {
+                let source = match value.kind {
+                    TermKind::Column(_) => Source::Column,
+                    _ => Source::Declaration,
+                };
                 let value = self.evaluate(value)?;
-                return self.declare_all(names, &value);
+                return self.declare_all(names, &value, source);
             }
         };
         let owner = &self.objects[self.current];
@@ -127,32 +152,33 @@ impl Expander<'_> {
         let arguments = self.evaluate_all(arguments)?;
         let object = self.create(class, prefix, arguments, depth + 1)?;
         name.iter()
-            .for_each(|name| self.declare(name, object.clone()));
+            .for_each(|name| self.declare(name, object.clone(), Source::Declaration));
         Ok(())
     }
 
-    fn declare_all(&mut self, names: &Term, value: &Value) -> Fallible<()> {
+    fn declare_all(&mut self, names: &Term, value: &Value, source: Source) -> Fallible<()> {
         match (&names.kind, value) {
             (TermKind::Name(text), _) => {
                 let (text, span) = (text.clone(), names.span);
-                self.declare(&Name { text, span }, value.clone());
+                self.declare(&Name { text, span }, value.clone(), source);
                 Ok(())
             }
             (TermKind::Vector(parts), Value::Vector(values, _)) if parts.len() == values.len() => {
                 let mut pairs = parts.iter().zip(values.iter());
-                pairs.try_for_each(|(part, value)| self.declare_all(part, value))
+                pairs.try_for_each(|(part, value)| self.declare_all(part, value, source))
             }
             _ => Err(value.mismatch("one value for each name", names.span)),
         }
     }
 
     /// A later declaration of a name replaces an earlier one.
-    fn declare(&mut self, name: &Name, start: Value) {
+    fn declare(&mut self, name: &Name, start: Value, source: Source) {
         let object = &mut self.objects[self.current];
         let field = Field {
             cells: start.clone(),
             start,
             is_constant: false,
+            source,
         };
         if object.fields.insert(name.text.clone(), field).is_none() {
             object.names.push(name.clone());
@@ -163,34 +189,53 @@ impl Expander<'_> {
         let names = self.objects[self.current].names.clone();
         for name in &names {
             let object = &self.objects[self.current];
-            let start = object.fields[&name.text].start.clone();
-            let cells =
-                self.cells_for(&start, format!("{}{}", object.prefix, name.text), name.span)?;
+            let Field { start, source, .. } = &object.fields[&name.text];
+            let (start, source) = (start.clone(), *source);
+            let cells = self.cells_for(
+                &start,
+                format!("{}{}", object.prefix, name.text),
+                source,
+                name.span,
+            )?;
             let is_constant = !self.library.changing.contains(&name.text) && start.is_literal();
-            let fields = &mut self.objects[self.current].fields;
-            fields.insert(
-                name.text.clone(),
-                Field {
-                    start,
-                    cells,
-                    is_constant,
-                },
-            );
+            let field = Field {
+                start,
+                cells,
+                is_constant,
+                source,
+            };
+            self.objects[self.current]
+                .fields
+                .insert(name.text.clone(), field);
         }
         names.iter().try_for_each(|name| self.link_derivative(name))
     }
 
-    fn cells_for(&mut self, start: &Value, name: String, span: Span) -> Fallible<Value> {
+    fn cells_for(
+        &mut self,
+        start: &Value,
+        name: String,
+        source: Source,
+        span: Span,
+    ) -> Fallible<Value> {
         self.meter.charge(4 + name.len() / 32, span)?;
         match start {
-            Value::Scalar(sort, first) => {
+            Value::Scalar(sort, first, numeral) => {
                 let cell = self.cell(name, *sort, Origin::Declared(first.clone()), span);
                 self.note_meeting(*sort, &cell.now(), first);
-                Ok(Value::Scalar(*sort, cell.now()))
+                Ok(Value::Scalar(
+                    *sort,
+                    cell.now(),
+                    self.numerals.variable(*numeral),
+                ))
             }
             Value::Vector(elements, _) => {
+                let named = |index| match (source, elements.len()) {
+                    (Source::Column, 1) => name.clone(),
+                    _ => format!("{name}({index})"),
+                };
                 let cells = (elements.iter().enumerate())
-                    .map(|(index, own)| self.cells_for(own, format!("{name}({index})"), span));
+                    .map(|(index, own)| self.cells_for(own, named(index), source, span));
                 Value::vector(cells.collect::<Fallible<_>>()?, span)
             }
             other => Ok(other.clone()),
@@ -210,6 +255,9 @@ impl Expander<'_> {
         };
         let pairs = integral.paired(&object.fields[&name.text].cells);
         for (integral, derivative) in pairs.ok_or_else(|| fault("does not have the shape of"))? {
+            if let Value::Scalar(_, _, numeral) = integral {
+                self.numerals.give(*numeral, Numeral::REAL);
+            }
             let [integral, derivative] = [integral, derivative].map(|own| own.as_number(name.span));
             if let (Some(integral), Some(derivative)) =
                 (CellId::of(integral?), CellId::of(derivative?))
@@ -233,6 +281,7 @@ impl Expander<'_> {
             start,
             cells,
             is_constant,
+            ..
         }) = own.fields.get(name)
         {
             let is_known = self.phase == Phase::Start || *is_constant;
@@ -241,7 +290,7 @@ impl Expander<'_> {
         Ok(Some(match name {
             "self" => Value::Object(object),
             "parent" if object > 0 => Value::Object(own.parent),
-            "className" | "modelName" => self.string(&own.class.clone()),
+            "className" | "modelName" | "type" => self.string(&own.class.clone()),
             "children" => {
                 self.meter.charge(own.children.len(), span)?;
                 Value::vector(

@@ -3,11 +3,13 @@
 use hydd_model::{Expr, Node, Span, Type, integer};
 use num_traits::{ToPrimitive, Zero};
 
-use super::Expander;
+use super::matrices::unwrapped;
 use super::value::Value;
+use super::{Expander, Numeral};
 use crate::acumen::Fallible;
 use crate::acumen::ast::{Name, Term};
 use crate::acumen::flat::Sort;
+use crate::typing::checked_sum;
 use crate::{Diagnostic, limits, numerical};
 
 type Operation<'o, 'a> = &'o dyn Fn(&mut Expander<'a>, &Expr, &Expr) -> Fallible<Expr>;
@@ -50,16 +52,19 @@ impl<'a> Expander<'a> {
     pub(super) fn total(&mut self, terms: &[(bool, Value)], span: Span) -> Fallible<Value> {
         let sign = |is_subtracted: bool| integer(if is_subtracted { -1 } else { 1 });
         let numbers = (terms.iter()).map(|(minus, value)| match value {
-            Value::Scalar(Sort::Number, term) => Some((sign(*minus), term.clone())),
+            Value::Scalar(Sort::Number, term, _) => Some((sign(*minus), term.clone())),
             _ => None,
         });
         if let Some(numbers) = numbers.collect::<Option<Vec<_>>>() {
-            return self
-                .admitted(Expr::sum(integer(0), numbers), span)
-                .map(Value::number);
+            let sum = self.admitted(checked_sum(&numbers, span)?, span)?;
+            return Ok(self.like_operands(
+                Value::number(sum),
+                terms.iter().map(|own| &own.1),
+                span,
+            ));
         } else if terms
             .iter()
-            .any(|(_, value)| matches!(value, Value::Scalar(Sort::Text, _)))
+            .any(|(_, value)| matches!(value, Value::Scalar(Sort::Text, _, _)))
         {
             return Err(Diagnostic::unsupported(
                 span,
@@ -92,7 +97,7 @@ impl<'a> Expander<'a> {
             "xor" if left.as_truth(span).is_ok() => {
                 !left.as_truth(span)?.iff(right.as_truth(span)?)
             }
-            "xor" | "&" | "<<" | ">>" => {
+            "xor" | "&" | "|" | "<<" | ">>" => {
                 return Err(Diagnostic::unsupported(
                     span,
                     "operations on the bits of a number are not supported",
@@ -104,16 +109,39 @@ impl<'a> Expander<'a> {
             }
             "dot" => return self.dot(left, right, span),
             "cross" => return self.cross(left, right, span),
-            "*" if are_vectors => return self.matrix_product(left, right, span),
+            "*" if are_vectors => return self.matrix_product(left, right, span).map(unwrapped),
             "^" if matches!(left, Value::Vector(..)) => return Err(left.mismatch("a number", span)),
             _ => {
                 let operator = operator.trim_start_matches('.');
-                return self.elementwise(left, right, span, &|own, left, right| {
+                let result = self.elementwise(left, right, span, &|own, left, right| {
                     own.arithmetic(operator, left, right, span)
+                })?;
+                return Ok(match operator {
+                    "/" | "^" => result,
+                    _ => self.like_operands(result, [left, right], span),
                 });
             }
         };
         self.admitted(formula, span).map(Value::truth)
+    }
+
+    /// `result` as that of an operation that keeps integers whole.
+    pub(super) fn like_operands<'v>(
+        &mut self,
+        result: Value,
+        operands: impl IntoIterator<Item = &'v Value>,
+        span: Span,
+    ) -> Value {
+        let numeral = self
+            .numerals
+            .result(operands.into_iter().map(Value::numeral));
+        if let (Value::Scalar(_, term, _), Numeral::INTEGER) = (&result, numeral)
+            && term.as_number().is_some_and(|own| own.to_i32().is_none())
+        {
+            let message = "this integer is exact here, whereas Acumen's wrap around at 32 bits";
+            self.warn(span, message, "give one operand a decimal point");
+        }
+        result.held_as(numeral)
     }
 
     /// Values of different types or shapes are unequal.
@@ -123,10 +151,18 @@ impl<'a> Expander<'a> {
             return Ok(Expr::bool(false));
         };
         Ok(Expr::all(pairs.into_iter().map(|pair| match pair {
-            (Value::Scalar(Sort::Bool, left), Value::Scalar(Sort::Bool, right)) => left.iff(right),
-            (Value::Scalar(sort, left), Value::Scalar(other, right)) if sort == other => {
+            (Value::Scalar(Sort::Bool, left, _), Value::Scalar(Sort::Bool, right, _)) => {
+                left.iff(right)
+            }
+            (Value::Scalar(sort, left, _), Value::Scalar(other, right, _)) if sort == other => {
                 self.note_meeting(*sort, left, right);
-                left.equals(right)
+                let equal = left.equals(right);
+                let is_fraction = |own: &Expr| own.as_number().is_some_and(|own| !own.is_integer());
+                if equal.as_bool() != Some(false) && !is_fraction(left) && !is_fraction(right) {
+                    self.numerals
+                        .compare(pair.0.numeral(), pair.1.numeral(), span);
+                }
+                equal
             }
             (Value::Object(left), Value::Object(right)) => Expr::bool(left == right),
             pair => Expr::bool(matches!(pair, (Value::Simulator, Value::Simulator))),

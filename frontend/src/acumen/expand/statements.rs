@@ -63,12 +63,12 @@ impl Expander<'_> {
     fn matching(&mut self, subject: &Term, cases: &[Case]) -> Fallible<()> {
         let value = self.evaluate(subject)?;
         for (part, _) in value.paired(&value).into_iter().flatten() {
-            if let Value::Scalar(_, part) = part {
+            if let Value::Scalar(_, part, _) = part {
                 self.flat.selectors.extend(CellId::of(part));
             }
         }
         let is_literal =
-            |case: &Case| matches!(case.test.kind, TermKind::Text(_) | TermKind::Number(_));
+            |case: &Case| matches!(case.test.kind, TermKind::Text(_) | TermKind::Number(..));
         self.choice(cases, cases.iter().all(is_literal), |own, test| {
             let wanted = own.evaluate(test)?;
             own.equality(&value, &wanted, test.span)
@@ -133,7 +133,10 @@ impl Expander<'_> {
             .ok_or_else(|| changes(&cells, &value))?
         {
             match pair {
-                (Value::Scalar(sort, cell), Value::Scalar(given, value)) if sort == given => {
+                (Value::Scalar(sort, cell, old), Value::Scalar(given, value, new))
+                    if sort == given =>
+                {
+                    self.numerals.give(*old, *new);
                     self.note_meeting(*sort, cell, value);
                     self.add_rule(cell, value, is_discrete, span)?;
                 }
@@ -199,7 +202,7 @@ impl Expander<'_> {
                 Err(Diagnostic::error(span, message))
             }
             TermKind::Name(name) => self.cells_of(&Value::Object(self.current), name, span),
-            TermKind::Vector(parts) => {
+            TermKind::Vector(parts) | TermKind::Column(parts) => {
                 let mut places = Vec::new();
                 for part in parts {
                     places.push(

@@ -7,13 +7,15 @@ use std::rc::Rc;
 use hydd_model::{Expr, Span};
 use num_traits::ToPrimitive;
 
+use super::Numeral;
 use crate::acumen::Fallible;
 use crate::acumen::flat::Sort;
 use crate::{Diagnostic, limits};
 
 #[derive(Clone)]
 pub enum Value {
-    Scalar(Sort, Expr),
+    /// Only a number has a use for the numeral.
+    Scalar(Sort, Expr, Numeral),
     /// Its elements, and the number of its parts at all depths.
     Vector(Rc<[Value]>, usize),
     /// The position of an object.
@@ -23,11 +25,31 @@ pub enum Value {
 
 impl Value {
     pub fn number(term: Expr) -> Value {
-        Value::Scalar(Sort::Number, term)
+        Value::Scalar(Sort::Number, term, Numeral::REAL)
+    }
+
+    pub fn integer(term: Expr) -> Value {
+        Value::Scalar(Sort::Number, term, Numeral::INTEGER)
+    }
+
+    /// Acumen computes with vectors in reals.
+    pub fn numeral(&self) -> Numeral {
+        match self {
+            Value::Scalar(_, _, numeral) => *numeral,
+            _ => Numeral::REAL,
+        }
+    }
+
+    /// This value with `numeral`, if it is a scalar.
+    pub fn held_as(self, numeral: Numeral) -> Value {
+        match self {
+            Value::Scalar(sort, term, _) => Value::Scalar(sort, term, numeral),
+            other => other,
+        }
     }
 
     pub fn truth(formula: Expr) -> Value {
-        Value::Scalar(Sort::Bool, formula)
+        Value::Scalar(Sort::Bool, formula, Numeral::REAL)
     }
 
     pub fn vector(elements: Vec<Value>, span: Span) -> Fallible<Value> {
@@ -46,7 +68,7 @@ impl Value {
     /// Whether each of its scalars is a rational number, a truth value or a known string.
     pub fn is_literal(&self) -> bool {
         match self {
-            Value::Scalar(_, value) => value.as_number().is_some() || value.as_bool().is_some(),
+            Value::Scalar(_, value, _) => value.as_number().is_some() || value.as_bool().is_some(),
             Value::Vector(elements, _) => elements.iter().all(Value::is_literal),
             Value::Object(_) | Value::Simulator => true,
         }
@@ -75,9 +97,9 @@ impl Value {
 
     pub fn describe(&self) -> String {
         match self {
-            Value::Scalar(Sort::Number, _) => "a number".to_owned(),
-            Value::Scalar(Sort::Bool, _) => "a Boolean".to_owned(),
-            Value::Scalar(Sort::Text, _) => "a string".to_owned(),
+            Value::Scalar(Sort::Number, _, _) => "a number".to_owned(),
+            Value::Scalar(Sort::Bool, _, _) => "a Boolean".to_owned(),
+            Value::Scalar(Sort::Text, _, _) => "a string".to_owned(),
             Value::Vector(elements, _) => match elements.first() {
                 Some(Value::Vector(row, _)) => {
                     format!("a {} by {} matrix", elements.len(), row.len())
@@ -97,7 +119,7 @@ impl Value {
 
     pub fn as_number(&self, span: Span) -> Fallible<&Expr> {
         match self {
-            Value::Scalar(Sort::Number, term) => Ok(term),
+            Value::Scalar(Sort::Number, term, _) => Ok(term),
             Value::Vector(only, _) if only.len() == 1 => only[0].as_number(span),
             _ => Err(self.mismatch("a number", span)),
         }
@@ -105,7 +127,7 @@ impl Value {
 
     pub fn as_truth(&self, span: Span) -> Fallible<&Expr> {
         match self {
-            Value::Scalar(Sort::Bool, formula) => Ok(formula),
+            Value::Scalar(Sort::Bool, formula, _) => Ok(formula),
             _ => Err(self.mismatch("a Boolean", span)),
         }
     }
@@ -120,7 +142,7 @@ impl Value {
     /// The element at a constant `index`.
     pub fn element(&self, index: &Value, span: Span) -> Fallible<&Value> {
         let elements = match self {
-            Value::Scalar(Sort::Number, _) => std::slice::from_ref(self),
+            Value::Scalar(Sort::Number, _, _) => std::slice::from_ref(self),
             _ => self.as_vector(span)?,
         };
         let Some(index) = index.as_number(span)?.as_number() else {

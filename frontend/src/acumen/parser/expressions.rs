@@ -1,4 +1,4 @@
-//! Expressions, with the precedence of Acumen's manual.
+//! Expressions, with the precedence of Acumen's parser.
 
 use hydd_model::Span;
 
@@ -13,15 +13,19 @@ use crate::syntax::decimal;
 const LEVELS: &[&[&str]] = &[
     &["||"],
     &["&&"],
+    &["|"],
+    &["&"],
     &["==", "~=", "!=", "<>"],
     &["<", "<=", ">", ">="],
+    &["<<", ">>"],
     &[":"],
-    &["+", "-", ".+", ".-", "+/-"],
-    &[
-        "*", "/", ".*", "./", "%", "dot", "cross", "xor", "&", "<<", ">>",
-    ],
-    &["^", ".^"],
+    &["+", "-", ".+", ".-"],
+    &["*", "/", ".*", "./", "%", "dot", "cross", "xor"],
+    POWERS,
+    &["+/-"],
 ];
+
+const POWERS: &[&str] = &["^", ".^"];
 
 const SYMBOLIC: &str = "the derivative of an expression is not supported, only that of a variable";
 
@@ -39,7 +43,8 @@ impl Parser<'_> {
 
     /// The level of the operator that comes next. A `+` before `=` marks a discrete assignment.
     fn level(&self) -> Option<usize> {
-        let is_operator = !matches!(self.ahead(1).text, "=" | ":=");
+        let ends_case = self.syntax == Syntax::Model && self.is_at("|");
+        let is_operator = !ends_case && !matches!(self.ahead(1).text, "=" | ":=");
         let level = LEVELS
             .iter()
             .position(|own| own.contains(&self.peek().text));
@@ -50,16 +55,15 @@ impl Parser<'_> {
     fn operations(&mut self, loosest: usize) -> Fallible<Term> {
         let (start, is_negated) = (self.peek().span, self.is_at("-"));
         let mut left = self.signed()?;
-        if is_negated && matches!(self.peek().text, "^" | ".^") {
-            let warning = Diagnostic::warning(left.span, "in Acumen `-a^b` is `(-a)^b`");
-            self.warnings
-                .push(warning.with_help("write `-(a^b)` or `(-a)^b`"));
+        if is_negated && POWERS.contains(&self.peek().text) {
+            self.warn_of_grouping(left.span, "-a^b", "(-a)^b");
         }
         while let Some(level) = self.level().filter(|level| *level >= loosest) {
             let mut links: Vec<(Name, Term)> = Vec::new();
             while self.level() == Some(level) {
                 links.push((self.advance(), self.operations(level + 1)?));
             }
+            self.check_grouping(start, level, links.len(), loosest);
             let kind = if LEVELS[level] == [":"] {
                 let rest = links.into_iter().map(|(_, part)| part);
                 TermKind::Range(std::iter::once(left).chain(rest).collect())
@@ -69,6 +73,23 @@ impl Parser<'_> {
             left = self.term(start, kind);
         }
         Ok(left)
+    }
+
+    /// Warns if the `count` operators of `level` since `start` group otherwise than they look. They
+    /// are part of an operand that has none looser than those of level `loosest`.
+    fn check_grouping(&mut self, start: Span, level: usize, count: usize, loosest: usize) {
+        let scales = |level: usize| LEVELS[level].contains(&"*") || LEVELS[level] == POWERS;
+        let mut around = loosest.checked_sub(1).into_iter().chain(self.level());
+        if LEVELS[level] == POWERS && count > 1 {
+            self.warn_of_grouping(self.since(start), "a^b^c", "(a^b)^c");
+        } else if LEVELS[level] == ["+/-"] && around.any(scales) {
+            self.warn_of_grouping(self.since(start), "a * b +/- c * d", "a * (b +/- c) * d");
+        }
+    }
+
+    fn warn_of_grouping(&mut self, span: Span, written: &str, meant: &str) {
+        let warning = Diagnostic::warning(span, format!("in Acumen `{written}` is `{meant}`"));
+        (self.warnings).push(warning.with_help("write parentheses to say which is meant"));
     }
 
     fn signed(&mut self) -> Fallible<Term> {
@@ -131,7 +152,7 @@ impl Parser<'_> {
             (Class::Number, text) => {
                 self.advance();
                 let value = decimal(text).map_err(|limit| Diagnostic::error(token.span, limit))?;
-                TermKind::Number(Box::new(value))
+                TermKind::Number(Box::new(value), !text.contains(['.', 'e', 'E']))
             }
             (Class::Text, _) => TermKind::Text(self.string()?.text),
             (_, "true" | "false") => TermKind::Bool(&*self.advance().text == "true"),
@@ -139,11 +160,11 @@ impl Parser<'_> {
             (_, "[") => self.bracketed("]")?,
             (_, "let") => self.bindings()?,
             (_, "sum") if self.is_at_summation() => self.summation()?,
-            (_, "type") if self.ahead(1).text == "(" => {
+            (_, "type" | "typeOf") if self.ahead(1).text == "(" => {
                 self.position += 2;
-                let class = self.name()?.text;
+                let class = self.name()?;
                 self.expect(")")?;
-                TermKind::Text(class)
+                TermKind::Model(class)
             }
             _ if self.is_at_name() => TermKind::Name(self.name()?.text),
             _ => return Err(self.unexpected("an expression")),
@@ -157,12 +178,15 @@ impl Parser<'_> {
         if self.eat(close) {
             return Ok(TermKind::Vector(Vec::new()));
         }
-        let first = self.expression()?;
+        let (first, is_enclosed) = self.element()?;
         if self.eat(",") {
-            let rest = self.until(close, Self::expression)?;
-            return Ok(TermKind::Vector(
-                std::iter::once(first).chain(rest).collect(),
-            ));
+            let rest = self.until(close, Self::element)?;
+            let is_column = is_enclosed && close == ")" && rest.iter().all(|own| own.1);
+            let parts = std::iter::once(first).chain(rest.into_iter().map(|own| own.0));
+            return Ok(match is_column {
+                true => TermKind::Column(parts.collect()),
+                false => TermKind::Vector(parts.collect()),
+            });
         }
         let kind = match self.eat("..") {
             true => TermKind::Interval(Box::new([first, self.expression()?])),
@@ -170,6 +194,17 @@ impl Parser<'_> {
             false => TermKind::Vector(vec![first]),
         };
         self.expect(close).map(|()| kind)
+    }
+
+    /// An expression, and whether all of it stands in parentheses that make no vector.
+    fn element(&mut self) -> Fallible<(Term, bool)> {
+        let first = self.peek();
+        let term = self.expression()?;
+        let is_vector = matches!(term.kind, TermKind::Vector(_) | TermKind::Column(_));
+        Ok((
+            term,
+            first.text == "(" && first.after_group == self.position && !is_vector,
+        ))
     }
 
     fn bindings(&mut self) -> Fallible<TermKind> {
@@ -194,8 +229,7 @@ impl Parser<'_> {
     /// `sum` is a name too, where no operand follows it.
     fn is_at_summation(&self) -> bool {
         let next = self.ahead(1);
-        let is_word = next.class == Class::Word && !super::KEYWORDS.contains(&next.text);
-        is_word || next.class == Class::Number || next.text == "("
+        self.is_name(next) || next.class == Class::Number || next.text == "("
     }
 
     fn summation(&mut self) -> Fallible<TermKind> {

@@ -12,12 +12,9 @@ use super::lexer::{Class, Token, tokens};
 use crate::{Diagnostic, limits};
 
 const KEYWORDS: &[&str] = &[
-    "always",
     "case",
     "claim",
-    "class",
     "create",
-    "do",
     "else",
     "elseif",
     "end",
@@ -27,19 +24,24 @@ const KEYWORDS: &[&str] = &[
     "hypothesis",
     "if",
     "in",
-    "initially",
     "let",
+    "move",
+    "terminate",
+    "true",
+];
+
+/// Each of these is a name in the other syntax.
+const MODEL_KEYWORDS: &[&str] = &[
+    "always",
+    "do",
+    "initially",
     "match",
     "model",
-    "move",
     "noelse",
-    "private",
-    "switch",
-    "terminate",
     "then",
-    "true",
     "with",
 ];
+const CLASS_KEYWORDS: &[&str] = &["class", "private", "switch"];
 
 /// What ends a list of statements or of declarations.
 const CLOSERS: &[&str] = &[
@@ -75,6 +77,14 @@ pub fn parse(
         let message = "this is the syntax of 2012, whose discrete assignments are sequential";
         return Err(Diagnostic::unsupported(old.span, message)
             .with_help("write `=` for a continuous equation and `:=` for a discrete assignment"));
+    }
+    if let Some(marked) = tokens
+        .iter()
+        .find(|token| matches!(token.text, "=[i]" | "=[t]"))
+    {
+        let message = format!("equations with `{}` are not supported", marked.text);
+        return Err(Diagnostic::unsupported(marked.span, message)
+            .with_help("write `=`, with the derivative on its left"));
     }
     let mut parser = Parser {
         tokens,
@@ -144,8 +154,16 @@ impl<'a> Parser<'a> {
         start.to(self.token(self.position.saturating_sub(1)).span)
     }
 
+    fn is_name(&self, token: Token) -> bool {
+        let own = match self.syntax {
+            Syntax::Model => MODEL_KEYWORDS,
+            Syntax::Class => CLASS_KEYWORDS,
+        };
+        token.class == Class::Word && !KEYWORDS.contains(&token.text) && !own.contains(&token.text)
+    }
+
     fn is_at_name(&self) -> bool {
-        self.peek().class == Class::Word && !KEYWORDS.contains(&self.peek().text)
+        self.is_name(self.peek())
     }
 
     /// A name with its primes, which may stand apart from it.
@@ -192,7 +210,12 @@ impl<'a> Parser<'a> {
     /// Whether a list ends before the token at `position`.
     fn closes(&self, position: usize) -> bool {
         let (token, next) = (self.token(position), self.token(position + 1));
-        CLOSERS.contains(&token.text) || (token.text == "function" && next.class == Class::Word)
+        match self.is_name(token) {
+            true => {
+                matches!(token.text, "class" | "function" | "model") && next.class == Class::Word
+            }
+            false => CLOSERS.contains(&token.text),
+        }
     }
 
     /// Runs `item` for each item of a list of statements or declarations.

@@ -121,7 +121,9 @@ impl Parser<'_> {
     fn note_target(&mut self, target: &Term) {
         match &target.kind {
             TermKind::Name(name) => drop(self.library.changing.insert(name.clone())),
-            TermKind::Vector(parts) => parts.iter().for_each(|part| self.note_target(part)),
+            TermKind::Vector(parts) | TermKind::Column(parts) => {
+                parts.iter().for_each(|part| self.note_target(part))
+            }
             TermKind::Path(head, suffixes) => {
                 let last_field = suffixes.iter().rev().find_map(|suffix| match suffix {
                     Suffix::Field(name) => Some(name.text.clone()),

@@ -52,13 +52,14 @@ impl Inliner<'_> {
         self.typed.members[&target.state.span].1
     }
 
-    fn state_clock(&mut self, selected: TermId, restarts: TermId, is_resumed: bool) -> Clock {
-        let mut clock = if is_resumed {
+    fn state_clock(&mut self, selected: TermId, restarts: TermId, draft: &Draft) -> Clock {
+        let mut clock = if draft.may_start_unreset {
             self.branch_clock(selected, false)
         } else {
             self.part(selected)
         };
         clock.first = self.any([clock.first, restarts]);
+        clock.is_resumed |= draft.is_resumed;
         clock
     }
 
@@ -69,13 +70,11 @@ impl Inliner<'_> {
         initial: usize,
         drafts: &mut [Draft],
     ) -> Fallible<Vec<Branch>> {
-        let Draft {
-            status, is_resumed, ..
-        } = drafts[position];
+        let status = drafts[position].status;
         let first = self.first();
         let starts = self.choose(first, self.truth(position == initial), status.starts);
         let selected = self.phased(starts, status.settled);
-        let clock = self.state_clock(selected, status.restarts_guards, is_resumed);
+        let clock = self.state_clock(selected, status.restarts_guards, &drafts[position]);
         if let (Some(pattern), Some((_, stored))) = (&state.parameter, &drafts[position].parameter)
         {
             self.bind(pattern, stored)?;
@@ -154,7 +153,7 @@ impl Inliner<'_> {
         let restarts = self.any(resetting.chain([restarted]).collect::<Vec<_>>());
         let runs = self.any(runs);
         let selected = self.phased(runs, draft.status.ran);
-        let clock = self.state_clock(selected, restarts, draft.is_resumed);
+        let clock = self.state_clock(selected, restarts, draft);
         self.branch(selected, clock, |this| {
             if let (Some(pattern), Some(argument)) = (&state.parameter, argument) {
                 this.bind_parameters(pattern, argument)?;

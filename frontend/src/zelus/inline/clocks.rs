@@ -19,6 +19,8 @@ pub struct Clock {
     pub is_discrete: bool,
     /// Whether it lies in the handler of an event of continuous time.
     pub is_handler: bool,
+    /// Whether it may become inactive, and later go on without a reset.
+    pub is_resumed: bool,
 }
 
 impl Clock {
@@ -29,6 +31,7 @@ impl Clock {
             first: truth,
             is_discrete,
             is_handler: false,
+            is_resumed: false,
         }
     }
 }
@@ -65,6 +68,7 @@ impl Inliner<'_> {
         let mut clock = self.part(selected);
         clock.is_handler |= is_discrete && !clock.is_discrete;
         clock.is_discrete |= is_discrete;
+        clock.is_resumed |= self.graph.constant(selected).is_none();
         let (id, waiting) = self.memory(Type::Bool);
         let reset = self.all([self.clock.active, self.clock.first]);
         let (idle, due) = (self.not(clock.active), self.any([waiting, reset]));

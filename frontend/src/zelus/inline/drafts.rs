@@ -19,8 +19,10 @@ pub struct Entry {
 /// What is known of one state while its automaton is inlined.
 pub struct Draft {
     pub status: Status,
-    /// Whether it may be entered without a reset before it has run.
+    /// Whether it is the target of a `continue`.
     pub is_resumed: bool,
+    /// Whether it may be entered without a reset before it has run.
+    pub may_start_unreset: bool,
     /// The registers of its parameter, and their values as the reaction starts.
     pub parameter: Option<(Tree<(RegisterId, TermId)>, Value)>,
     /// Whether the reaction starts in it and no `unless` fires.
@@ -44,6 +46,7 @@ impl Inliner<'_> {
             drafts.push(Draft {
                 status: self.status(),
                 is_resumed: false,
+                may_start_unreset: false,
                 parameter,
                 stays: self.truth(false),
                 guards_have_memory: false,
@@ -54,7 +57,10 @@ impl Inliner<'_> {
         for transition in automaton.states.iter().flat_map(State::transitions) {
             drafts[self.position(&transition.target)].is_resumed |= !transition.resets;
         }
-        drafts[initial].is_resumed &= !automaton.states[initial].unless.is_empty();
+        for (position, draft) in drafts.iter_mut().enumerate() {
+            let runs_first = position == initial && automaton.states[initial].unless.is_empty();
+            draft.may_start_unreset = draft.is_resumed && !runs_first;
+        }
         if let Some(argument) = automaton
             .initial
             .as_ref()

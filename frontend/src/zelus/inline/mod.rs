@@ -16,6 +16,8 @@ mod layout;
 mod loops;
 mod matching;
 mod modes;
+mod ordering;
+mod periods;
 mod primitives;
 mod terms;
 mod value;

@@ -132,25 +132,6 @@ impl Inliner<'_> {
             _ => self.like(Op::Sum(vec![1, sign(name)?]), operands),
         })
     }
-
-    /// Structured values are ordered by their first part that differs.
-    fn ordered(&mut self, how: Comparison, left: &Value, right: &Value) -> Fallible<TermId> {
-        let pairs = self.paired(left, right)?;
-        let pairs = pairs.leaves();
-        let Some(((left, right), earlier)) = pairs.split_last() else {
-            return Ok(self.truth(how != Comparison::Less));
-        };
-        let mut holds = self.compare(how, *left, *right);
-        for (left, right) in earlier.iter().rev() {
-            let equal = self.compare(Comparison::Equal, *left, *right);
-            holds = self.all([equal, holds]);
-            if how != Comparison::Equal {
-                let less = self.compare(Comparison::Less, *left, *right);
-                holds = self.any([less, holds]);
-            }
-        }
-        Ok(holds)
-    }
 }
 
 fn sign(operator: &str) -> Option<i64> {

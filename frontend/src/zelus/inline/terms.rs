@@ -124,6 +124,7 @@ impl Inliner<'_> {
             urgent: None,
             span: self.span,
             external: None,
+            counts_while_inactive: false,
         });
         (id, self.term(Op::Read(id), [], ty))
     }

@@ -32,6 +32,11 @@ pub fn about(
         if let Some(origin) = &register.external {
             let message = format!("nothing is known about `{origin}`, so this may have any value");
             warnings.push(Diagnostic::warning(register.span, message));
+        } else if register.counts_while_inactive {
+            let message = "this period counts on while its branch is inactive, so the ticks that \
+                           it misses all come when the branch resumes";
+            let help = "put it outside the branch, or enter the state with `then`";
+            warnings.push(Diagnostic::warning(register.span, message).with_help(help));
         }
     }
     let moving = moving(graph, cone);

@@ -26,7 +26,7 @@ impl Parser<'_> {
         let parameter = self.starts_pattern().then(|| self.simple_pattern());
         let parameter = parameter.transpose()?;
         self.expect("->")?;
-        let binders = self.binders()?;
+        let binders = self.block_binders()?;
         self.expect("do")?;
         let equations = match body {
             Body::Equations => self.optional_equations()?,
@@ -85,7 +85,7 @@ impl Parser<'_> {
             return Err(self.expected("`then` or `continue`"));
         }
         let mut action = Block {
-            binders: self.binders()?,
+            binders: self.block_binders()?,
             equations: Vec::new(),
         };
         if self.eat("do") {

@@ -23,7 +23,9 @@ impl Parser<'_> {
                 }
                 "type" => self.type_declaration()?,
                 "val" | "unsafe" => self.external()?,
-                "let" | "node" | "hybrid" | "fun" | "discrete" | "atomic" => self.function()?,
+                "let" | "node" | "hybrid" | "fun" | "discrete" | "atomic" | "static" | "proba" => {
+                    self.function()?
+                }
                 found => {
                     let keywords = ["let", "type", "open", "val", "node", "hybrid"];
                     return Err(self.expected("a declaration").suggesting(found, keywords));
@@ -54,6 +56,9 @@ impl Parser<'_> {
                 "node" => kind = Kind::Discrete,
                 "hybrid" => kind = Kind::Continuous,
                 "discrete" => kind = Kind::Stateless,
+                "proba" if self.ahead(2).text != "=" => {
+                    return Err(self.unsupported("probabilistic nodes"));
+                }
                 "fun" | "static" | "inline" | "unsafe" => {}
                 _ => break,
             }

@@ -42,6 +42,13 @@ pub(super) fn initialised(
 }
 
 impl Parser<'_> {
+    /// The binders of a block, whose `let`s see its `local`s although they are written first.
+    pub(super) fn block_binders(&mut self) -> Fallible<Vec<Binder>> {
+        let mut binders = self.binders()?;
+        binders.sort_by_key(|binder| matches!(binder, Binder::Let { .. }));
+        Ok(binders)
+    }
+
     pub(super) fn binders(&mut self) -> Fallible<Vec<Binder>> {
         let mut binders = Vec::new();
         loop {
@@ -82,7 +89,9 @@ impl Parser<'_> {
     pub(super) fn equations(&mut self) -> Fallible<Vec<Equation>> {
         let outer = std::mem::take(&mut self.and_is_boolean);
         let mut equations = self.assertions()?;
-        equations.extend(self.separated("and", Self::equation)?);
+        // `before` orders effects, and changes no value.
+        let runs = self.separated("and", |this| this.separated("before", Self::equation))?;
+        equations.extend(runs.into_iter().flatten());
         self.and_is_boolean = outer;
         Ok(equations)
     }
@@ -107,6 +116,7 @@ impl Parser<'_> {
                 "der" => this.derivative()?,
                 "init" | "next" | "emit" => this.marked_equation()?,
                 "forall" => this.forall()?,
+                "period" => this.period_equation()?,
                 _ => this.pattern_equation()?,
             };
             let span = this.since(start);
@@ -127,6 +137,15 @@ impl Parser<'_> {
         Ok(EquationForm::Define(target, value))
     }
 
+    /// `period x = (p)`
+    fn period_equation(&mut self) -> Fallible<EquationForm> {
+        let start = self.advance().span;
+        let target = self.pattern()?;
+        self.expect("=")?;
+        let form = self.period()?;
+        Ok(EquationForm::Define(target, self.finish(start, form)))
+    }
+
     fn marked_equation(&mut self) -> Fallible<EquationForm> {
         let mark = self.advance();
         if mark.text == "init" {
@@ -141,7 +160,7 @@ impl Parser<'_> {
         self.expect("=")?;
         let target = Pattern::variable(&name);
         let form = EquationForm::Next(name, self.sequence()?);
-        let initial = self.after("init", Self::expression)?;
+        let initial = self.after("init", Self::plain_sequence)?;
         Ok(initialised(form, target, initial, self.since(mark.span)))
     }
 
@@ -150,7 +169,7 @@ impl Parser<'_> {
         let name = self.name(Class::Lower)?;
         let target = Pattern::variable(&name);
         self.expect("=")?;
-        let rate = self.expression()?;
+        let rate = self.plain_sequence()?;
         let initial = self.after("init", Self::expression)?;
         let resets = self.after("reset", |this| {
             if this.is_early() {
@@ -178,7 +197,7 @@ impl Parser<'_> {
     }
 
     pub(super) fn block(&mut self) -> Fallible<Block> {
-        let binders = self.binders()?;
+        let binders = self.block_binders()?;
         let equations = if self.eat("do") {
             let equations = self.optional_equations()?;
             self.expect("done")?;

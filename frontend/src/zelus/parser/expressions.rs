@@ -34,6 +34,7 @@ impl Level {
             Level::Sum => Level::Product,
             Level::Product => Level::On,
             Level::On => Level::Power,
+            Level::Power => Level::Fby,
             _ => self,
         }
     }
@@ -45,11 +46,21 @@ impl Parser<'_> {
         Expr { form, span }
     }
 
-    /// Expressions with `;` between them.
+    /// Expressions with `;` between them, and perhaps a `where` that holds for all of them.
     pub(super) fn sequence(&mut self) -> Fallible<Expr> {
-        let mut parts = vec![self.with_definitions()?];
+        let result = self.plain_sequence()?;
+        if !self.eat("where") {
+            return Ok(result);
+        }
+        let binder = self.let_binder()?;
+        Ok(self.bound(result.span, vec![binder], Vec::new(), result))
+    }
+
+    /// A sequence at the end of an expression. A `where` after it holds for all that expression.
+    pub(super) fn plain_sequence(&mut self) -> Fallible<Expr> {
+        let mut parts = vec![self.expression()?];
         while self.eat(";") && (self.starts_argument() || self.starts_open_form()) {
-            parts.push(self.with_definitions()?);
+            parts.push(self.expression()?);
         }
         Ok(match parts.len() {
             1 => parts.remove(0),
@@ -58,17 +69,9 @@ impl Parser<'_> {
     }
 
     fn starts_open_form(&self) -> bool {
-        let forms = ["let", "if", "match", "present", "run", "pre", "-", "-."];
-        forms.contains(&self.peek().text)
-    }
-
-    fn with_definitions(&mut self) -> Fallible<Expr> {
-        let result = self.expression()?;
-        if !self.eat("where") {
-            return Ok(result);
-        }
-        let binder = self.let_binder()?;
-        Ok(self.bound(result.span, vec![binder], Vec::new(), result))
+        const FORMS: &str = "- -. ? atomic automaton disc do if inline let local match pre present \
+            reset run ~- ~-.";
+        FORMS.split(' ').any(|form| self.at(form))
     }
 
     fn bound(
@@ -101,7 +104,8 @@ impl Parser<'_> {
             "or" | "||" => Level::Or,
             "&" | "&&" => Level::And,
             "and" if self.and_is_boolean => Level::And,
-            "mod" | "land" | "lor" | "lxor" => Level::Product,
+            "lor" | "lxor" => Level::Sum,
+            "mod" | "land" => Level::Product,
             "lsl" | "lsr" | "asr" => Level::Power,
             "on" => Level::On,
             "fby" => Level::Fby,
@@ -121,7 +125,11 @@ impl Parser<'_> {
     /// An expression without operators that are looser than `loosest`.
     pub(super) fn operation(&mut self, loosest: Level) -> Fallible<Expr> {
         self.nested(|this| {
+            let is_negated = this.at("-") || this.at("-.");
             let mut left = this.prefixed()?;
+            if is_negated && this.at("**") {
+                this.warn_of_grouping(left.span, "-. a ** b", "(-. a) ** b");
+            }
             if this.at(":") && this.ahead(1).text == ":" {
                 return Err(this.unsupported("lists that are built with `::`"));
             }
@@ -129,6 +137,9 @@ impl Parser<'_> {
                 this.lengthen()?;
                 let (start, operator) = (left.span, this.take_name());
                 let right = this.operation(level.right())?;
+                if &*operator.text == "**" && this.at("**") {
+                    this.warn_of_grouping(start, "a ** b ** c", "(a ** b) ** c");
+                }
                 let form = match level {
                     Level::Arrow => Form::Arrow(left.into(), right.into()),
                     Level::Fby => Form::Fby(left.into(), right.into()),
@@ -147,25 +158,38 @@ impl Parser<'_> {
         let form = match token.text {
             _ if token.class != Class::Symbol => return self.application(),
             "if" => return self.conditional(),
-            "let" | "local" => return self.scoped(),
+            "let" | "local" | "do" => return self.scoped(),
             "match" | "present" | "automaton" | "reset" => return self.control_expression(),
             "fun" => return Err(self.unsupported("anonymous functions")),
             "-" | "-." => {
                 self.advance();
                 let operand = self.operation(Level::Fby)?;
+                if matches!(&operand.form, Form::Fby(first, _) if first.span.start == operand.span.start)
+                {
+                    self.warn_of_grouping(token.span, "- a fby b", "- (a fby b)");
+                }
                 negated(token.text, token.span, operand)
             }
-            "pre" | "?" => {
-                self.advance();
-                let operand = self.operation(Level::Prefix)?.into();
-                match token.text {
-                    "pre" => Form::Pre(operand),
-                    _ => Form::IsPresent(operand),
-                }
-            }
+            "atomic" | "disc" | "pre" | "up" | "?" => self.unary()?,
+            text if text.starts_with(['!', '~']) => self.unary()?,
             _ => return self.application(),
         };
         Ok(self.finish(token.span, form))
+    }
+
+    /// A prefix operator, which takes all of an application as its operand.
+    fn unary(&mut self) -> Fallible<Form> {
+        let operator = self.advance();
+        let operand = self.operation(Level::Prefix)?;
+        Ok(match operator.text {
+            // It changes no value, and only makes the compiler refuse more cycles.
+            "atomic" => operand.form,
+            "disc" => Form::Disc(operand.into()),
+            "pre" => Form::Pre(operand.into()),
+            "up" => Form::Up(operand.into()),
+            "?" => Form::IsPresent(operand.into()),
+            name => call(name, operator.span, vec![operand]),
+        })
     }
 
     /// A chain of `else if` is read in a loop, as it does not count as nesting.
@@ -190,12 +214,13 @@ impl Parser<'_> {
     fn scoped(&mut self) -> Fallible<Expr> {
         let start = self.peek().span;
         let binders = self.binders()?;
-        let mut equations = Vec::new();
-        if self.eat("do") {
-            equations = self.optional_equations()?;
+        let (equations, result) = if self.eat("do") {
+            let equations = self.optional_equations()?;
             self.expect("in")?;
-        }
-        let result = self.sequence()?;
+            (equations, self.expression()?)
+        } else {
+            (Vec::new(), self.plain_sequence()?)
+        };
         Ok(self.bound(start, binders, equations, result))
     }
 

@@ -16,9 +16,15 @@ use super::lexer::{Class, Token, tokens};
 use super::{Dialect, Fallible};
 use crate::{Diagnostic, limits};
 
-pub fn parse(text: &str, source: SourceId, dialect: Dialect) -> Fallible<Vec<Declaration>> {
+pub fn parse(
+    text: &str,
+    source: SourceId,
+    dialect: Dialect,
+    warnings: &mut Vec<Diagnostic>,
+) -> Fallible<Vec<Declaration>> {
     let mut parser = Parser {
-        tokens: tokens(text, source, dialect)?,
+        tokens: tokens(text, source, dialect, warnings)?,
+        warnings,
         position: 0,
         dialect,
         nesting: 0,
@@ -30,6 +36,7 @@ pub fn parse(text: &str, source: SourceId, dialect: Dialect) -> Fallible<Vec<Dec
 
 struct Parser<'a> {
     tokens: Vec<Token<'a>>,
+    warnings: &'a mut Vec<Diagnostic>,
     position: usize,
     dialect: Dialect,
     nesting: usize,
@@ -86,6 +93,13 @@ impl<'a> Parser<'a> {
 
     fn unsupported(&self, what: &str) -> Diagnostic {
         Diagnostic::unsupported(self.peek().span, format!("{what} are not supported"))
+    }
+
+    /// Warns that what has been read since `start` groups otherwise than it looks.
+    fn warn_of_grouping(&mut self, start: Span, written: &str, meant: &str) {
+        let message = format!("in Zélus `{written}` is `{meant}`");
+        let warning = Diagnostic::warning(self.since(start), message);
+        (self.warnings).push(warning.with_help("write parentheses to say which is meant"));
     }
 
     fn is_early(&self) -> bool {

@@ -101,7 +101,7 @@ impl Parser<'_> {
     }
 
     /// `period(p)`, `period(phase | p)`, or as it once was, `period phase (p)`.
-    fn period(&mut self) -> Fallible<Form> {
+    pub(super) fn period(&mut self) -> Fallible<Form> {
         let mut phase = None;
         if !self.at("(") {
             phase = Some(self.nested(Self::argument)?);
@@ -152,6 +152,8 @@ impl Parser<'_> {
             let element = this.operation(Level::Arrow)?;
             if this.at("|") {
                 return Err(this.unsupported("concatenations of arrays"));
+            } else if this.at("with") {
+                return Err(this.unsupported("updates of arrays"));
             }
             Ok(element)
         });

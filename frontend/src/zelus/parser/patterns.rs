@@ -1,17 +1,29 @@
 //! Patterns, literals, and the guards of handlers and transitions.
 
+use hydd_model::{Rational, integer};
+
 use super::Parser;
 use crate::Diagnostic;
 use crate::syntax::decimal;
 use crate::zelus::Fallible;
-use crate::zelus::ast::{Guard, Literal, Pattern, PatternForm};
-use crate::zelus::lexer::Class;
+use crate::zelus::ast::{Guard, Literal, Path, Pattern, PatternForm};
+use crate::zelus::lexer::{Class, based};
+
+/// OCaml's integers have 63 bits, and digits that are not decimal ones may set that of the sign.
+fn machine_integer(base: u32, digits: &str) -> Result<Rational, String> {
+    let bits =
+        i64::from_str_radix(digits, base).map_err(|_| "this integer has more than 63 bits")?;
+    Ok(integer(bits << 1 >> 1))
+}
 
 impl Parser<'_> {
     pub(super) fn literal(&mut self) -> Fallible<Option<Literal>> {
         let token = self.peek();
         let number = || {
-            let value = decimal(&token.text.replace('_', ""));
+            let value = match based(token.text) {
+                Some((base, digits)) => machine_integer(base, digits),
+                None => decimal(&token.text.replace('_', "")),
+            };
             value.map_err(|message| Diagnostic::error(token.span, message))
         };
         let literal = match (token.class, token.text) {
@@ -68,12 +80,6 @@ impl Parser<'_> {
             let path = self.path(Class::Upper)?;
             let argument = self.starts_pattern().then(|| self.simple_pattern());
             PatternForm::Constructor(path, argument.transpose()?.map(Box::new))
-        } else if self.eat("-") || self.eat("-.") {
-            PatternForm::Literal(match self.literal()? {
-                Some(Literal::Int(value)) => Literal::Int(-value),
-                Some(Literal::Float(value)) => Literal::Float(-value),
-                _ => return Err(self.expected("a number")),
-            })
         } else {
             return self.simple_pattern();
         };
@@ -83,7 +89,7 @@ impl Parser<'_> {
 
     pub(super) fn starts_pattern(&self) -> bool {
         !matches!(self.peek().class, Class::Symbol | Class::End)
-            || matches!(self.peek().text, "(" | "{" | "_" | "true" | "false")
+            || matches!(self.peek().text, "(" | "{" | "_" | "-" | "true" | "false")
     }
 
     pub(super) fn simple_pattern(&mut self) -> Fallible<Pattern> {
@@ -92,6 +98,12 @@ impl Parser<'_> {
             PatternForm::Literal(literal)
         } else if self.at_operator_name() {
             PatternForm::Variable(self.value_name()?)
+        } else if self.eat("-") || self.eat("-.") {
+            PatternForm::Literal(match self.literal()? {
+                Some(Literal::Int(value)) => Literal::Int(-value),
+                Some(Literal::Float(value)) => Literal::Float(-value),
+                _ => return Err(self.expected("a number")),
+            })
         } else if self.eat("_") {
             PatternForm::Wildcard
         } else if self.eat("(") {
@@ -103,11 +115,12 @@ impl Parser<'_> {
                 None => inner.form,
             }
         } else if self.eat("{") {
-            PatternForm::Record(self.listed("}", |this| {
-                let field = this.path(Class::Lower)?;
-                this.expect("=")?;
-                Ok((field, this.pattern()?))
-            })?)
+            let fields = self.listed("}", Self::field_pattern)?;
+            let fields: Vec<_> = fields.into_iter().flatten().collect();
+            match fields.is_empty() {
+                true => PatternForm::Wildcard,
+                false => PatternForm::Record(fields),
+            }
         } else {
             match self.peek().class {
                 Class::Upper => PatternForm::Constructor(self.path(Class::Upper)?, None),
@@ -117,6 +130,16 @@ impl Parser<'_> {
         };
         let span = self.since(start);
         Ok(Pattern { form, span })
+    }
+
+    /// `field = pattern`, or the `_` that stands for the other fields.
+    fn field_pattern(&mut self) -> Fallible<Option<(Path, Pattern)>> {
+        if self.eat("_") || self.at("}") {
+            return Ok(None);
+        }
+        let field = self.path(Class::Lower)?;
+        self.expect("=")?;
+        Ok(Some((field, self.pattern()?)))
     }
 
     pub(super) fn guard(&mut self) -> Fallible<Guard> {

@@ -40,7 +40,10 @@ impl Checker<'_> {
             .map(|name| self.declare(name, origin))
             .collect();
         match binder {
-            Binder::Let { equations, .. } => self.equations(equations)?,
+            Binder::Let { equations, .. } => {
+                self.equations(equations)?;
+                (names.iter()).for_each(|name| self.body.mark(name, Origin::Given));
+            }
             Binder::Local(locals) => {
                 for (local, ty) in locals.iter().zip(&types) {
                     local
@@ -54,9 +57,6 @@ impl Checker<'_> {
                 }
             }
         }
-        names
-            .iter()
-            .for_each(|name| self.body.mark(name, Origin::Defined));
         Ok(())
     }
 

@@ -168,10 +168,7 @@ impl Checker<'_> {
         if path.module.is_none() {
             let key = (Space::Value, name.text.clone());
             let is_global = self.namespace.visible.entries.contains_key(&key);
-            let outer = self
-                .body
-                .meanings(name)
-                .find(|meaning| meaning.1 != Origin::Shy);
+            let outer = self.body.visible(name);
             let own = self.body.meanings(name).next().filter(|_| !is_global);
             if let Some((local, _)) = outer.or(own) {
                 return Ok(self.refer(name, local));
@@ -197,7 +194,8 @@ impl Checker<'_> {
     }
 
     fn last(&mut self, name: &Name, span: Span) -> Fallible<Ty> {
-        let Some((local, origin)) = self.body.meanings(name).next() else {
+        let own = self.body.meanings(name).next();
+        let Some((local, origin)) = self.body.visible(name).or(own) else {
             let message = format!(
                 "`last` needs a variable of this node, and `{}` is none",
                 name.text

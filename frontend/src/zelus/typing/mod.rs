@@ -61,6 +61,8 @@ pub struct Typed {
     pub members: FxHashMap<Span, (Ty, usize)>,
     /// The subjects of the `match`es that leave some value without a case.
     pub partial: FxHashSet<Span>,
+    /// Where the compiler may not read the text as its author does.
+    pub warnings: Vec<Diagnostic>,
 }
 
 pub fn check(

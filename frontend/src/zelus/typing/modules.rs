@@ -64,7 +64,8 @@ impl Checker<'_> {
     }
 
     pub(super) fn file(&mut self, source: SourceId, dialect: Dialect) -> Fallible<Rc<Module>> {
-        let declarations = parser::parse(self.sources.text(source), source, dialect)?;
+        let text = self.sources.text(source);
+        let declarations = parser::parse(text, source, dialect, &mut self.typed.warnings)?;
         let outer = std::mem::take(&mut self.namespace);
         if let Some(Some(standard)) = self.modules.get("Stdlib") {
             self.namespace.open(standard);

@@ -11,7 +11,7 @@ use crate::zelus::ast::{Kind, Name};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Origin {
-    /// A parameter or a variable of a pattern, which no equation can define.
+    /// A parameter, a variable of a pattern or one of a finished `let`: no equation can define it.
     Given,
     Defined,
     /// Being defined by a `let` without `rec`, in which an outer meaning of the name prevails.
@@ -56,6 +56,11 @@ impl Body {
             .flatten()
             .rev()
             .copied()
+    }
+
+    /// The innermost meaning of `name` that a `let` without `rec` is not just defining.
+    pub fn visible(&self, name: &Name) -> Option<(LocalId, Origin)> {
+        self.meanings(name).find(|meaning| meaning.1 != Origin::Shy)
     }
 
     /// Changes the origin of the innermost meaning of `name`.

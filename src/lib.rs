@@ -47,6 +47,8 @@ pub use hydd_frontend::Format;
 pub use model::Model;
 pub use options::{Options, Semantics};
 pub use report::{Error, Report, Verdict};
+#[cfg(fuzzing)]
+pub use sheet::fuzzing;
 
 use guard::on_large_stack;
 

@@ -65,6 +65,19 @@ fn a_written_run_replays_and_an_edited_one_does_not() {
 }
 
 #[test]
+fn a_trace_replays_with_its_columns_in_any_order() {
+    let folder = tempfile::tempdir().unwrap();
+    let (_, written, _) = simulate(folder.path(), PUMP, "--until 3 --csv");
+    let reversed = |row: &str| row.rsplit(',').collect::<Vec<_>>().join(",") + "\n";
+    let reversed: String = written.lines().map(reversed).collect();
+    fs::write(folder.path().join("run.csv"), reversed).unwrap();
+    assert_eq!(
+        simulate(folder.path(), PUMP, "--replay run.csv --csv").1,
+        written
+    );
+}
+
+#[test]
 fn inputs_come_from_a_spreadsheet() {
     let folder = tempfile::tempdir().unwrap();
     let sheet = "\u{feff}Rig 2\r\nTime [s];Feed\r\n0;1,5\r\n0,2;2,5\r\n0,4;1\r\n";

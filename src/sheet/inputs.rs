@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use hydd_frontend::Diagnostic;
 use hydd_model::{Program, Rational, Role, SourceId, Value, VarId, integer};
 
-use super::{Row, Sheet};
+use super::{Row, Sheet, is_label};
 
 /// For each input, its values from given times on.
 pub(crate) type Signals = BTreeMap<VarId, Vec<(Rational, Value)>>;
@@ -37,12 +37,7 @@ pub(crate) fn read(
     program: &Program,
     warnings: &mut Vec<Diagnostic>,
 ) -> Result<Signals, Diagnostic> {
-    let score = |cells: &[String]| {
-        cells
-            .iter()
-            .filter_map(|cell| column(cell, program))
-            .count()
-    };
+    let score = |row: &Row| row.cells().filter_map(|cell| column(cell, program)).count();
     let mut sheet = Sheet::read(text, source, score).ok_or_else(|| {
         let start = hydd_model::Span {
             source,
@@ -55,15 +50,41 @@ pub(crate) fn read(
         )
     })?;
     let (time, inputs) = columns(&sheet.header, program, warnings)?;
-    let is_unit = |cell: &String| cell.is_empty() || cell.starts_with(['(', '[']);
-    if sheet
-        .rows
-        .first()
-        .is_some_and(|row| row.cells.iter().all(is_unit))
-    {
+    let is_unit = |cell: &str| cell.is_empty() || cell.starts_with(['(', '[']);
+    if (sheet.rows.first()).is_some_and(|row| row.cells().all(is_unit)) {
         sheet.rows.remove(0);
     }
-    sheet.check_widths()?;
+    sheet.check_rows()?;
+    let (labels, numbers): (Vec<_>, Vec<_>) = inputs
+        .iter()
+        .partition(|(_, id)| is_label(&program.variables[*id]));
+    let labels: BTreeMap<usize, VarId> = labels.into_iter().collect();
+    sheet.learn_marks(|column| !labels.contains_key(&column));
+    let signals = signals(&sheet, time, &inputs, program)?;
+    let numbers: Vec<usize> = numbers.iter().map(|own| own.0).chain(time).collect();
+    warnings.extend(sheet.guessed_mark(&numbers));
+    warnings.extend(unheaded(&sheet));
+    Ok(signals)
+}
+
+/// A warning at the first value under no heading. Between commas it may be the decimals of the
+/// cell before it.
+fn unheaded(sheet: &Sheet) -> Option<Diagnostic> {
+    sheet.rows.iter().find_map(|row| {
+        let mut cells = row.cells().zip(sheet.header.cells());
+        let (cell, _) = cells.find(|(cell, heading)| !cell.is_empty() && heading.is_empty())?;
+        let message = format!("`{cell}` stands under no heading, and is ignored");
+        let help = "name its column; between commas, write decimals with a point";
+        Some(Diagnostic::warning(row.span, message).with_help(help))
+    })
+}
+
+fn signals(
+    sheet: &Sheet,
+    time: Option<usize>,
+    inputs: &[(usize, VarId)],
+    program: &Program,
+) -> Result<Signals, Diagnostic> {
     let (mut signals, mut latest) = (Signals::new(), None);
     for (position, row) in (0..).zip(&sheet.rows) {
         let now = time.map_or(Ok(integer(position)), |column| sheet.time(row, column))?;
@@ -99,7 +120,7 @@ fn columns(
     warnings: &mut Vec<Diagnostic>,
 ) -> Result<Columns, Diagnostic> {
     let (mut time, mut inputs) = (None, Vec::new());
-    for (position, heading) in header.cells.iter().enumerate() {
+    for (position, heading) in header.cells().enumerate() {
         match column(heading, program) {
             Some(Column::Time) if time.is_none() => time = Some(position),
             Some(Column::Input(id)) if inputs.iter().all(|(_, other)| *other != id) => {
@@ -122,8 +143,8 @@ fn columns(
         Err(header.error("no column names an input of the model"))
     } else if time.is_none() && !discrete {
         let error = header.error("there is no column called `time`");
-        let is_close = |heading: &&String| hydd_frontend::closest(heading, ["time"]).is_some();
-        Err(match header.cells.iter().find(is_close) {
+        let is_close = |heading: &&str| hydd_frontend::closest(heading, ["time"]).is_some();
+        Err(match header.cells().find(is_close) {
             Some(heading) => error.with_help(format!("is `{heading}` meant to be `time`?")),
             None => error,
         })
@@ -139,10 +160,14 @@ mod tests {
     use super::*;
 
     fn signals(text: &str) -> Result<Signals, Diagnostic> {
+        read_noting(text, &mut Vec::new())
+    }
+
+    fn read_noting(text: &str, warnings: &mut Vec<Diagnostic>) -> Result<Signals, Diagnostic> {
         let model = "state x : real; input speed : real; open : bool;
             transition .x = if open then speed else 0; initial x = 0;";
         let program = hydd_frontend::program_from_nbac(model, &[]).unwrap();
-        read(text, SourceId(0), &program, &mut Vec::new())
+        read(text, SourceId(0), &program, warnings)
     }
 
     #[test]
@@ -177,10 +202,45 @@ mod tests {
                 "time;speed\n0;1,5\n1.000;2,5\n",
                 "`1.000` may have decimals or thousands",
             ),
+            (
+                "time\tspeed\n0\t2,750\n1\t0.5\n",
+                "`2,750` may have decimals or thousands",
+            ),
+            ("time,speed,note\n0,1,\"dry\n1,2,wet\n", "quote"),
+            ("time,speed,note\n0,1,\"dry\n1,2,\"wet\n2,3,\n", "quote"),
+            ("time,speed,note\n0,1,\"dry\n1,2,a 5\"\n2,3,\n", "quote"),
+            ("time,speed,\"note\n0,1,dry\n", "quote"),
             ("time;speed\n0;1.234,5\n", "found `1.234,5`"),
             ("time,speed,open\n0,1,\n", "`open` has no value"),
         ] {
             assert!(signals(text).unwrap_err().message.contains(cause), "{text}");
         }
+    }
+
+    #[test]
+    fn a_guess_or_an_ignored_value_gets_a_warning() {
+        for (text, causes) in [
+            (
+                "time\tspeed\n0\t2,750\n",
+                &["`2,750` is read with decimals"][..],
+            ),
+            ("time;speed\n0;2.750\n", &["`2.750` is read with decimals"]),
+            ("time,speed,\n0,2,75\n", &["`75` stands under no heading"]),
+            ("time\tspeed\n0\t2,750\n0,5\t1\n", &[]),
+            ("time;speed;\n0;2,750;\n", &[]),
+        ] {
+            let mut warnings = Vec::new();
+            read_noting(text, &mut warnings).unwrap();
+            assert_eq!(warnings.len(), causes.len(), "{text}");
+            for (warning, cause) in warnings.iter().zip(causes) {
+                assert!(warning.message.contains(cause), "{warning:?}");
+            }
+        }
+    }
+
+    #[test]
+    fn a_note_may_have_quotes_and_several_lines() {
+        let noted = "time,speed,note\n0,1,\"dry,\nthen \"\"wet\"\"\"\n1,2,a 5\" pipe\n2,3,\n";
+        assert_eq!(signals(noted), signals("time,speed\n0,1\n1,2\n2,3\n"));
     }
 }

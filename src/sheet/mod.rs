@@ -2,104 +2,91 @@
 //!
 //! They are read as a spreadsheet may have saved them, and every error is placed at its row.
 
+#[cfg(any(test, fuzzing))]
+pub mod fuzzing;
 pub(crate) mod inputs;
+mod marks;
+mod rows;
 pub(crate) mod trace;
 pub(crate) mod value;
 
 use hydd_frontend::Diagnostic;
-use hydd_model::{Rational, SourceId, Span, Value, Variable};
+use hydd_model::{Rational, SourceId, Type, Value, Variable};
 
-pub(crate) struct Row {
-    cells: Vec<String>,
-    span: Span,
-}
+use marks::{Marks, with_point};
+use rows::{Row, rows};
 
-impl Row {
-    /// A row may leave out empty cells at its end.
-    fn cell(&self, column: usize) -> &str {
-        self.cells.get(column).map_or("", String::as_str)
-    }
-
-    fn error(&self, message: impl Into<String>) -> Diagnostic {
-        Diagnostic::error(self.span, message)
-    }
-}
+const ONE_MARK: &str = "use one decimal mark throughout, and group no digits";
 
 /// The rows from the header on, without the empty ones.
-pub(crate) struct Sheet {
+struct Sheet {
     header: Row,
     rows: Vec<Row>,
     delimiter: u8,
-    /// Whether some number has a decimal comma, so that a point may group thousands.
-    has_decimal_commas: bool,
-}
-
-/// Whether `cell` may be a whole number with one `separator` before its thousands.
-fn may_group_thousands(cell: &str, separator: char) -> bool {
-    let is_digits = |text: &str| text.bytes().all(|byte| byte.is_ascii_digit());
-    let parts = cell.trim_start_matches(['-', '+']).split_once(separator);
-    parts.is_some_and(|(head, tail)| {
-        (1..=3).contains(&head.len())
-            && tail.len() == 3
-            && !head.starts_with('0')
-            && is_digits(head)
-            && is_digits(tail)
-    })
-}
-
-/// `cell` with a point, if it is a number with a decimal comma.
-fn with_point(cell: &str) -> Option<String> {
-    let (whole, places) = cell.split_once(',')?;
-    Some(format!("{whole}.{places}")).filter(|text| value::number(text).is_some())
+    marks: Marks,
 }
 
 impl Sheet {
     /// Finds the delimiter and the header that score best, and skips the titles above it. No row
     /// that scores zero is a header.
-    fn read(text: &str, source: SourceId, score: impl Fn(&[String]) -> usize) -> Option<Sheet> {
+    fn read(text: &str, source: SourceId, score: impl Fn(&Row) -> usize) -> Option<Sheet> {
         const MOST_TITLES: usize = 100;
         let candidates = [b'\t', b';', b','].into_iter().flat_map(|delimiter| {
             let top = rows(text, source, delimiter).take(MOST_TITLES).enumerate();
             top.map(move |(index, row)| (row, std::cmp::Reverse(index), delimiter))
         });
-        let scored =
-            candidates.map(|(row, index, delimiter)| ((score(&row.cells), index), delimiter));
+        let scored = candidates.map(|(row, index, delimiter)| ((score(&row), index), delimiter));
         let ((_, index), delimiter) = scored
             .filter(|(key, _)| key.0 > 0)
             .max_by_key(|(key, _)| *key)?;
         let mut rows = rows(text, source, delimiter).skip(index.0);
-        let (header, rows) = (rows.next()?, Vec::from_iter(rows));
-        let mut cells = rows.iter().flat_map(|row| &row.cells);
         Some(Sheet {
-            has_decimal_commas: cells.any(|cell| with_point(cell).is_some()),
-            header,
-            rows,
+            header: rows.next()?,
+            rows: rows.collect(),
             delimiter,
+            marks: Marks::default(),
         })
     }
 
+    /// Learns the decimal mark from the columns that may hold numbers.
+    fn learn_marks(&mut self, is_numeric: impl Fn(usize) -> bool) {
+        let cells = self.rows.iter().flat_map(|row| row.cells().enumerate());
+        self.marks = Marks::of(cells.filter(|own| is_numeric(own.0)).map(|own| own.1));
+    }
+
     /// A longer row usually means decimal commas between commas, which would shift every value.
-    fn check_widths(&self) -> Result<(), Diagnostic> {
-        let width = self.header.cells.len();
-        let is_long = |row: &&Row| row.cells.iter().skip(width).any(|cell| !cell.is_empty());
-        match self.rows.iter().find(is_long) {
-            Some(row) => Err(row.error("this row has more cells than the header")),
-            None if self.rows.is_empty() => Err(self.header.error("no rows follow this header")),
-            None => Ok(()),
+    fn check_rows(&self) -> Result<(), Diagnostic> {
+        let width = self.header.cells().len();
+        for row in std::iter::once(&self.header).chain(&self.rows) {
+            row.check_quotes(self.delimiter, width)?;
+            if row.cells().skip(width).any(|cell| !cell.is_empty()) {
+                return Err(row.error("this row has more cells than the header"));
+            }
+        }
+        match self.rows.is_empty() {
+            true => Err(self.header.error("no rows follow this header")),
+            false => Ok(()),
         }
     }
 
-    /// The cell with a decimal comma made a point. Between commas `1,000` could be one or a
-    /// thousand, and so could `1.000` among decimal commas.
+    /// The cell with a decimal comma made a point.
     fn plain(&self, row: &Row, column: usize) -> Result<String, Diagnostic> {
         let cell = row.cell(column);
-        if (self.delimiter == b',' && may_group_thousands(cell, ','))
-            || (self.has_decimal_commas && may_group_thousands(cell, '.'))
-        {
+        if self.marks.is_ambiguous(cell, self.delimiter) {
             let error = row.error(format!("`{cell}` may have decimals or thousands"));
-            return Err(error.with_help("use one decimal mark throughout, and group no digits"));
+            return Err(error.with_help(ONE_MARK));
         }
-        Ok(with_point(cell).unwrap_or_else(|| cell.to_owned()))
+        Ok(with_point(cell))
+    }
+
+    /// A warning at the first number in `columns` that may have thousands after all.
+    fn guessed_mark(&self, columns: &[usize]) -> Option<Diagnostic> {
+        self.rows.iter().find_map(|row| {
+            let mut cells = columns.iter().map(|column| row.cell(*column));
+            let cell = cells.find(|cell| self.marks.is_guessed(cell, self.delimiter))?;
+            let message = format!("`{cell}` is read with decimals, and not with thousands");
+            Some(Diagnostic::warning(row.span, message).with_help(ONE_MARK))
+        })
     }
 
     fn time(&self, row: &Row, column: usize) -> Result<Rational, Diagnostic> {
@@ -116,39 +103,16 @@ impl Sheet {
     }
 
     fn value(&self, row: &Row, column: usize, variable: &Variable) -> Result<Value, Diagnostic> {
-        value::of(variable, &self.plain(row, column)?).map_err(|message| row.error(message))
+        let read = match is_label(variable) {
+            true => value::of(variable, row.whole_cell(column))
+                .or_else(|_| value::of(variable, row.cell(column))),
+            false => value::of(variable, &self.plain(row, column)?),
+        };
+        read.map_err(|message| row.error(message))
     }
 }
 
-fn rows(text: &str, source: SourceId, delimiter: u8) -> impl Iterator<Item = Row> {
-    let mut builder = csv::ReaderBuilder::new();
-    builder
-        .delimiter(delimiter)
-        .has_headers(false)
-        .flexible(true)
-        .trim(csv::Trim::All);
-    // Records of any width, from text in memory, cannot fail to be read.
-    let records = builder
-        .from_reader(text.as_bytes())
-        .into_records()
-        .flatten();
-    let row = move |record: csv::StringRecord| {
-        let offset = record
-            .position()
-            .map_or(0, |position| position.byte() as usize);
-        let rest = text
-            .get(offset..)
-            .unwrap_or_default()
-            .trim_start_matches('\n');
-        let start = (text.len() - rest.len()) as u32;
-        let end = start + rest.find('\n').unwrap_or(rest.len()) as u32;
-        let unguarded = |cell: &str| cell.strip_prefix('\'').unwrap_or(cell).to_owned();
-        Row {
-            cells: record.iter().map(unguarded).collect(),
-            span: Span { source, start, end },
-        }
-    };
-    records
-        .map(row)
-        .filter(|row| row.cells.iter().any(|cell| !cell.is_empty()))
+/// Whether the values of `variable` are text, even where they look like numbers.
+fn is_label(variable: &Variable) -> bool {
+    matches!(variable.ty, Type::Enum(_))
 }

@@ -3,12 +3,14 @@
 //! The first column is named after the format and its version. Every variable has a column, so the
 //! file says all that a replay needs. The columns of computed values after those are for the reader.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use hydd_frontend::Diagnostic;
-use hydd_model::{CrossingId, Model, Run, RunKind, SourceId, Span, Step, StepKind, Value, VarId};
+use hydd_model::{
+    CrossingId, Model, Rational, Run, RunKind, SourceId, Span, Step, StepKind, Value, VarId,
+};
 
-use super::{Row, Sheet, value};
+use super::{Row, Sheet, is_label, value};
 use crate::listing::Listing;
 
 const FORMAT: &str = "hydd_trace_v";
@@ -99,45 +101,50 @@ pub(crate) fn read(
     source: SourceId,
     model: &Model,
 ) -> Option<Result<Trace, Diagnostic>> {
-    let score = |cells: &[String]| {
-        if cells[0].to_ascii_lowercase().starts_with(FORMAT) {
-            cells.len()
-        } else {
-            0
-        }
+    let score = |row: &Row| match row.cells().any(|cell| version(cell).is_some()) {
+        true => row.cells().len(),
+        false => 0,
     };
-    Sheet::read(text, source, score).map(|sheet| steps(&sheet, model))
+    Sheet::read(text, source, score).map(|sheet| steps(sheet, model))
 }
 
-fn steps(sheet: &Sheet, model: &Model) -> Result<Trace, Diagnostic> {
-    let columns = columns(&sheet.header, model)?;
-    sheet.check_widths()?;
+/// The version that `heading` names, if it is that of the format.
+fn version(heading: &str) -> Option<&str> {
+    let (name, version) = heading.split_at_checked(FORMAT.len())?;
+    name.eq_ignore_ascii_case(FORMAT).then_some(version)
+}
+
+fn steps(mut sheet: Sheet, model: &Model) -> Result<Trace, Diagnostic> {
+    let columns = Columns::of(&sheet.header, model)?;
+    sheet.check_rows()?;
+    let variables = || {
+        model
+            .variables()
+            .iter()
+            .map(|own| own.1)
+            .zip(&columns.variables)
+    };
+    let numbers = variables().filter(|own| !is_label(own.0)).map(|own| *own.1);
+    let numbers: HashSet<usize> = numbers.chain([columns.time]).collect();
+    sheet.learn_marks(|column| numbers.contains(&column));
     let first = &sheet.rows[0];
-    let kind = meaning(&KINDS, first.cell(0));
-    let kind =
-        kind.ok_or_else(|| first.error("expected `exact` or `simulated` in the first cell"))?;
+    let kind = meaning(&KINDS, first.cell(columns.kind)).ok_or_else(|| {
+        first.error(format!(
+            "expected `exact` or `simulated` under `{FORMAT}{VERSION}`"
+        ))
+    })?;
     let mut steps: Vec<Step> = Vec::new();
     for row in &sheet.rows {
-        let by = meaning(&MOVES, row.cell(2));
+        let by = meaning(&MOVES, row.cell(columns.by));
         let by = by.ok_or_else(|| row.error("expected `init`, `flow` or `jump` under `by`"))?;
-        let time = sheet.time(row, 1)?;
-        let in_order = match steps.last() {
-            None => by == StepKind::Init,
-            Some(last) if by == StepKind::Flow => last.time <= time,
-            Some(last) => by == StepKind::Jump && last.time == time,
-        };
-        if !in_order {
-            let help =
-                "a trace has one `init`, and then flows forwards in time and jumps that take none";
-            return Err(row.error("this step is out of order").with_help(help));
-        }
-        let variables = model.variables().iter().zip(&columns);
-        let values = variables.map(|((_, variable), &column)| sheet.value(row, column, variable));
+        let time = sheet.time(row, columns.time)?;
+        check_order(row, steps.last(), by, &time)?;
+        let values = variables().map(|(variable, &column)| sheet.value(row, column, variable));
         steps.push(Step {
             time,
             by,
             values: values.collect::<Result<_, _>>()?,
-            fired: fired(row, model)?,
+            fired: fired(row, columns.fired, model)?,
             taken: Vec::new(),
         });
     }
@@ -147,33 +154,96 @@ fn steps(sheet: &Sheet, model: &Model) -> Result<Trace, Diagnostic> {
     })
 }
 
-/// The column of each variable.
-fn columns(header: &Row, model: &Model) -> Result<Vec<usize>, Diagnostic> {
-    let version = &header.cell(0)[FORMAT.len()..];
-    if version != VERSION {
-        let message = format!("this trace has version {version}, and hydd reads version {VERSION}");
-        return Err(Diagnostic::unsupported(header.span, message));
-    } else if (1..)
-        .zip(COLUMNS)
-        .any(|(column, name)| !header.cell(column).eq_ignore_ascii_case(name))
-    {
-        return Err(header.error("expected `time`, `by` and `fired` after the first column"));
-    }
-    let names = header.cells.iter().map(String::as_str).zip(0..);
-    let columns: HashMap<&str, usize> = names.skip(1 + COLUMNS.len()).collect();
-    let column = |name: &str| {
-        let missing = || header.error(format!("the trace has no column for `{name}`"));
-        (columns.get(name).copied())
-            .ok_or_else(|| missing().with_help("it may be of another model"))
+fn check_order(
+    row: &Row,
+    last: Option<&Step>,
+    by: StepKind,
+    time: &Rational,
+) -> Result<(), Diagnostic> {
+    let in_order = match last {
+        None => by == StepKind::Init,
+        Some(last) if by == StepKind::Flow => last.time <= *time,
+        Some(last) => by == StepKind::Jump && last.time == *time,
     };
-    model
-        .variables()
-        .iter()
-        .map(|(_, variable)| column(&variable.name))
-        .collect()
+    let help = "a trace has one `init`, and then flows forwards in time and jumps that take none";
+    match in_order {
+        true => Ok(()),
+        false => Err(row.error("this step is out of order").with_help(help)),
+    }
 }
 
-fn fired(row: &Row, model: &Model) -> Result<Vec<CrossingId>, Diagnostic> {
+/// Where each part of a step stands.
+struct Columns {
+    kind: usize,
+    time: usize,
+    by: usize,
+    fired: usize,
+    variables: Vec<usize>,
+}
+
+impl Columns {
+    fn of(header: &Row, model: &Model) -> Result<Columns, Diagnostic> {
+        let mut versions = header
+            .cells()
+            .enumerate()
+            .filter_map(|(at, own)| Some((at, version(own)?)));
+        let (kind, version) = versions.next().unwrap_or_default();
+        if version != VERSION {
+            let message =
+                format!("this trace has version {version}, and hydd reads version {VERSION}");
+            return Err(Diagnostic::unsupported(header.span, message));
+        }
+        let [time, by, fired] = Self::of_steps(header, kind)?;
+        let others = header
+            .cells()
+            .zip(0..)
+            .filter(|own| ![kind, time, by, fired].contains(&own.1));
+        let others: HashMap<&str, usize> = others.collect();
+        let column = |name: &str| {
+            let missing = || header.error(format!("the trace has no column for `{name}`"));
+            (others.get(name).copied())
+                .ok_or_else(|| missing().with_help("it may be of another model"))
+        };
+        let variables = model.variables().iter().map(|(_, own)| column(&own.name));
+        Ok(Columns {
+            kind,
+            time,
+            by,
+            fired,
+            variables: variables.collect::<Result<_, _>>()?,
+        })
+    }
+
+    /// The [`COLUMNS`]. A variable may have the name of one, which is then told apart by standing
+    /// where it was written: after the column `kind`, in order.
+    fn of_steps(header: &Row, kind: usize) -> Result<[usize; 3], Diagnostic> {
+        let is_called = |column: usize, name: &str| header.cell(column).eq_ignore_ascii_case(name);
+        let mut found = [kind + 1, kind + 2, kind + 3];
+        if found
+            .iter()
+            .zip(COLUMNS)
+            .all(|(column, name)| is_called(*column, name))
+        {
+            return Ok(found);
+        }
+        for (column, name) in found.iter_mut().zip(COLUMNS) {
+            let all = (0..header.cells().len()).filter(|own| is_called(*own, name));
+            *column = match all.collect::<Vec<_>>()[..] {
+                [only] => only,
+                [] => return Err(header.error(format!("the trace has no column `{name}`"))),
+                _ => {
+                    let help = "put `time`, `by` and `fired` back after the column of the version";
+                    return Err(header
+                        .error(format!("several columns are called `{name}`"))
+                        .with_help(help));
+                }
+            };
+        }
+        Ok(found)
+    }
+}
+
+fn fired(row: &Row, column: usize, model: &Model) -> Result<Vec<CrossingId>, Diagnostic> {
     if let Model::Network(_) = model {
         // The name of a jump is there for the reader: the values decide what is replayed.
         return Ok(Vec::new());
@@ -187,7 +257,7 @@ fn fired(row: &Row, model: &Model) -> Result<Vec<CrossingId>, Diagnostic> {
         let id = known.map(|number| CrossingId(number as u32 - 1));
         id.ok_or_else(|| row.error(format!("the model has no crossing `{entry}`")))
     };
-    let entries = row.cell(3).split('|').map(str::trim);
+    let entries = row.cell(column).split('|').map(str::trim);
     entries
         .filter(|entry| !entry.is_empty())
         .map(crossing)

@@ -31,6 +31,7 @@ mod watch;
 
 pub use evaluate::evaluate;
 pub use halt::Halt;
+pub(crate) use simulate::rows_in_haste;
 pub use simulate::{Simulated, Simulation, retrace, simulate};
 
 pub(crate) use affine::{Affine, Zeros};

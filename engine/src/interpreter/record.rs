@@ -83,9 +83,19 @@ impl Recorder {
 
 /// The run of `rows`, which is simulated if any flow was `integrated`.
 pub fn run(compiled: &Compiled, rows: &[Row], integrated: bool) -> Run {
+    run_while(compiled, rows, integrated, |_| true)
+}
+
+/// Likewise, up to the first row whose position is not wanted.
+pub fn run_while(
+    compiled: &Compiled,
+    rows: &[Row],
+    integrated: bool,
+    is_wanted: impl Fn(usize) -> bool,
+) -> Run {
     let variables = &compiled.program.variables;
     let mut steps: Vec<Step> = Vec::with_capacity(rows.len());
-    for (index, row) in rows.iter().enumerate() {
+    for (index, row) in rows.iter().enumerate().take_while(|own| is_wanted(own.0)) {
         let before = index
             .checked_sub(1)
             .map(|index| (&rows[index], &steps[index]));

@@ -19,6 +19,12 @@ use crate::integration::Accuracy;
 /// The most values that a simulation keeps, which bounds its memory.
 const MOST_VALUES: usize = 4_000_000;
 
+/// How many rows of so many `variables` are handed over after an interruption. The run is wanted
+/// at once then, and more would take too long.
+pub(crate) fn rows_in_haste(variables: usize) -> usize {
+    1 + MOST_VALUES / 16 / (variables + 8)
+}
+
 /// What to simulate. A program without flows and crossings takes one step per unit of time.
 #[derive(Clone, Debug)]
 pub struct Simulation {
@@ -160,9 +166,16 @@ fn observe(
         free && (compiled.updates.iter())
             .all(|(id, _)| row.values[id.index()] == before.values[id.index()])
     });
+    let is_wanted = |row| row < rows_in_haste(start.len()) || !stop();
+    let run = record::run_while(compiled, &rows, machine.integrated, is_wanted);
+    let cut = run.steps.last().filter(|_| run.steps.len() < rows.len());
+    let halt = match cut {
+        Some(last) => Some((Halt::Interrupted, last.time.clone())),
+        None => ending.err().map(|halt| (halt, machine.time.rational())),
+    };
     Ok(Simulated {
-        run: record::run(compiled, &rows, machine.integrated),
-        halt: ending.err().map(|halt| (halt, machine.time.rational())),
+        run,
+        halt,
         first_tie: machine.first_tie.as_ref().map(Num::rational),
         violations,
         departure: ending.ok().flatten(),

@@ -12,7 +12,7 @@ use super::follow::Follower;
 use super::mode::Compiled;
 use super::runner::{Passed, Runner};
 use crate::integration::Accuracy;
-use crate::interpreter::{Halt, Num, Simulated, Simulation, Wish};
+use crate::interpreter::{Halt, Num, Simulated, Simulation, Wish, rows_in_haste};
 
 /// Jumps at one instant beyond this many are taken to go on for ever.
 const LONGEST_CASCADE: usize = 1_000;
@@ -47,9 +47,19 @@ fn observe(
     };
     follower.runner.accuracy = Accuracy::Simulation;
     let ending = check(&follower.runner).and_then(|()| act(&mut follower));
+    let Runner { rows, state, .. } = &mut follower.runner;
+    let kept = match ending {
+        Err(Halt::Interrupted) => rows_in_haste(compiled.count),
+        _ => usize::MAX,
+    };
+    let end = rows
+        .get(kept)
+        .map_or(&state.time, |_| &rows[kept - 1].time)
+        .rational();
+    rows.truncate(kept);
     Ok(Simulated {
         run: follower.runner.run(false),
-        halt: (ending.err()).map(|halt| (halt, follower.runner.state.time.rational())),
+        halt: (ending.err()).map(|halt| (halt, end)),
         first_tie: None,
         violations: violations.take(),
         departure: ending.ok().flatten(),

@@ -1,7 +1,10 @@
 //! `hydd simulate`
 
+mod deadline;
+
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
+use std::time::{Duration, Instant};
 
 use hydd_engine::{Halt, Monitor, Progress, Simulated, Simulation};
 use hydd_frontend::{Diagnostic, Sources};
@@ -101,6 +104,7 @@ struct Notes {
 
 impl Simulate {
     pub fn run(self, monitor: &Monitor) -> Result<Report, Error> {
+        let start = Instant::now();
         let csv_file = self.csv.clone().filter(|path| !files::is_stdin(path));
         let outputs = [&csv_file, &self.plot];
         let paths = outputs.iter().filter_map(|path| path.as_deref());
@@ -111,7 +115,15 @@ impl Simulate {
             warnings: Vec::new(),
         };
         let mut report = self
-            .report(&model, monitor, &mut notes)
+            .simulated(&model, monitor, &mut notes)
+            .and_then(|mut simulated| {
+                if let Some(left) = self.time_left(start, monitor) {
+                    let write =
+                        |sample: &Simulated| drop(self.report(&model, sample, &mut Vec::new()));
+                    deadline::shorten(&mut simulated, left, write);
+                }
+                self.report(&model, &simulated, &mut notes.warnings)
+            })
             .unwrap_or_else(Report::from);
         report.sources = Arc::new(notes.sources);
         report.warnings.extend(notes.warnings);
@@ -122,9 +134,21 @@ impl Simulate {
         self.replay.as_deref().or(self.inputs.as_deref())
     }
 
-    fn report(&self, model: &Model, monitor: &Monitor, notes: &mut Notes) -> Result<Report, Error> {
+    /// The time until a limit is reached, if that is known.
+    fn time_left(&self, start: Instant, monitor: &Monitor) -> Option<Duration> {
+        match monitor.interruption() {
+            Some(_) => Some(Duration::ZERO),
+            None => Some(self.limits.limits().time?.saturating_sub(start.elapsed())),
+        }
+    }
+
+    fn simulated(
+        &self,
+        model: &Model,
+        monitor: &Monitor,
+        notes: &mut Notes,
+    ) -> Result<Simulated, Error> {
         let source = model.source();
-        let tabled = self.csv.is_none() && self.plot.is_none();
         let plan = self
             .plan(source, notes)
             .map_err(|error| model.error(error))?;
@@ -147,10 +171,20 @@ impl Simulate {
             simulated.run = sampling.without_restarts(&simulated.run);
             (simulated.run.steps).retain(|step| sampling.observes(&step.values));
         }
+        Ok(simulated)
+    }
+
+    fn report(
+        &self,
+        model: &Model,
+        simulated: &Simulated,
+        warnings: &mut Vec<Diagnostic>,
+    ) -> Result<Report, Error> {
+        let (source, tabled) = (model.source(), self.csv.is_none() && self.plot.is_none());
         let wanted: Vec<&str> = self.show.iter().map(|name| name.trim()).collect();
         let listing = Listing::new(model, &simulated.run, &wanted);
-        let shown = self.shown(model, &listing, tabled || self.plot.is_some(), notes)?;
-        let mut report = report::simulation(model, &simulated, &listing, tabled.then_some(&shown));
+        let shown = self.shown(model, &listing, tabled || self.plot.is_some(), warnings)?;
+        let mut report = report::simulation(model, simulated, &listing, tabled.then_some(&shown));
         if let Some(path) = &self.plot {
             let svg = plot::svg(source, &listing.readable(), &shown);
             let svg = svg.map_err(|error| files::cannot_write(path, error))?;
@@ -170,7 +204,7 @@ impl Simulate {
         model: &Model,
         listing: &Listing,
         seen: bool,
-        notes: &mut Notes,
+        warnings: &mut Vec<Diagnostic>,
     ) -> Result<Vec<VarId>, Error> {
         if !self.show.is_empty() {
             return (self
@@ -183,9 +217,7 @@ impl Simulate {
         if seen && all.len() > MOST_SHOWN {
             let message = format!("only {MOST_SHOWN} of {} variables are shown", all.len());
             let help = "choose them with `--show`; `--csv` and `--json` have them all";
-            notes
-                .warnings
-                .push(Diagnostic::warning(None, message).with_help(help));
+            warnings.push(Diagnostic::warning(None, message).with_help(help));
         }
         all.sort_by_key(|id| depth(&listing.variables[*id].name));
         all.truncate(MOST_SHOWN);

@@ -110,7 +110,7 @@ fn a_faulty_program_is_refused_with_its_cause() {
 fn constant(body: &str) -> (Expr, Vec<String>) {
     let text = format!(
         "type load = Some_kg of int | Empty type pair = {{ low : int; high : int }}
-         let (+-) a b = a + 2 * b let a = 1 let main () = {body}"
+         let (+-) a b = a + 2 * b let a = 1 let discrete main () = {body}"
     );
     let (reader, read) = read_with(&text, &Request::default());
     let program = read.unwrap_or_else(|error| panic!("{}", error.render(&reader.sources, false)));
@@ -166,6 +166,29 @@ fn what_the_compiler_reads_otherwise_than_it_looks_has_a_warning() {
         let (reader, _) = read_with(text, &Request::default());
         assert!(reader.warnings[0].message.contains(cause), "{text}");
     }
+}
+
+#[test]
+fn a_variable_that_moves_in_a_resumed_state_has_a_warning() {
+    let count = |scope: &str, entry: &str| {
+        let text = format!(
+            "let hybrid main z = () where rec init h = 0.0 and automaton
+             | Rise -> {scope} do der h = 1.0 until z then Wait | Wait -> do until z {entry} Rise"
+        );
+        let (reader, read) = read_with(&text, &Request::default());
+        read.unwrap();
+        let about = |own: &&Diagnostic| own.message.contains("moves on at its last rate");
+        reader.warnings.iter().filter(about).count()
+    };
+    let own = "local h init 0.0";
+    assert_eq!(
+        [
+            count(own, "continue"),
+            count(own, "then"),
+            count("", "continue")
+        ],
+        [1, 0, 0]
+    );
 }
 
 #[test]

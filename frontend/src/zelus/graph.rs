@@ -97,8 +97,17 @@ pub struct Register {
     pub span: Span,
     /// The external function whose result it stands for.
     pub external: Option<Rc<str>>,
-    /// Whether it is the timer of a `period` that may fall behind while its branch is inactive.
-    pub counts_while_inactive: bool,
+    /// What it is, if it moves with time in a branch that may be left and resumed.
+    pub suspended: Option<Suspended>,
+}
+
+/// What the compiler's code lets run on while its branch is inactive.
+#[derive(Clone, Copy)]
+pub enum Suspended {
+    /// The timer of a `period`, which runs on here too.
+    Timer,
+    /// A variable with a derivative, which here keeps its value.
+    Variable,
 }
 
 /// A value that must have a meaning from the first instant on.

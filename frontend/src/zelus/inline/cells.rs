@@ -15,7 +15,7 @@ use super::layout::{Nature, Slot};
 use super::value::Tree;
 use crate::zelus::Fallible;
 use crate::zelus::ast::{Name, RESULT};
-use crate::zelus::graph::{Named, Op, RegisterId, Source, TermId};
+use crate::zelus::graph::{Named, Op, RegisterId, Source, Suspended, TermId};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct CellId(pub usize);
@@ -250,7 +250,9 @@ impl Inliner<'_> {
         let cell = &mut self.cells[id.0];
         let (register, scope, name) = (cell.register.0, cell.clock.scope, cell.name);
         let rates = std::mem::take(&mut cell.rates);
+        let suspended = cell.clock.is_resumed.then_some(Suspended::Variable);
         if !rates.is_empty() {
+            self.graph.register(register).suspended = suspended;
             let still = self.filler(Type::Real);
             self.graph.register(register).rate = Some(self.cases(&rates, still));
             name.into_iter()

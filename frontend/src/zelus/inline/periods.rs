@@ -8,7 +8,7 @@ use super::Inliner;
 use crate::Diagnostic;
 use crate::zelus::Fallible;
 use crate::zelus::ast::Expr;
-use crate::zelus::graph::{Op, TermId};
+use crate::zelus::graph::{Op, Suspended, TermId};
 
 impl Inliner<'_> {
     /// The timer rises to zero, which is a crossing. A tick that is overdue, which no crossing can
@@ -48,7 +48,7 @@ impl Inliner<'_> {
         self.store(timer, active, wound);
         let one = self.constant(Formula::int(1), Type::Real);
         self.graph.register(timer.0).rate = Some(self.choose(runs, one, zero));
-        self.graph.register(timer.0).counts_while_inactive = self.clock.is_resumed;
+        self.graph.register(timer.0).suspended = self.clock.is_resumed.then_some(Suspended::Timer);
 
         let is_behind = self.compare(Comparison::AtMost, zero, wound);
         let ticks_again = self.all([ticks, is_behind]);

@@ -124,7 +124,7 @@ impl Inliner<'_> {
             urgent: None,
             span: self.span,
             external: None,
-            counts_while_inactive: false,
+            suspended: None,
         });
         (id, self.term(Op::Read(id), [], ty))
     }

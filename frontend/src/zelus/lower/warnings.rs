@@ -1,12 +1,12 @@
 //! What the user should know about the part of the source that the program keeps.
 
-use hydd_model::Expr;
+use hydd_model::{Expr, Span};
 use rustc_hash::FxHashSet;
 
 use super::cone::Cone;
 use super::phases::Values;
 use crate::Diagnostic;
-use crate::zelus::graph::{Graph, Source, TermId};
+use crate::zelus::graph::{Graph, Source, Suspended, TermId};
 
 /// Each warning once, in the order of the text, however often its node is inlined.
 pub fn about(
@@ -32,12 +32,12 @@ pub fn about(
         if let Some(origin) = &register.external {
             let message = format!("nothing is known about `{origin}`, so this may have any value");
             warnings.push(Diagnostic::warning(register.span, message));
-        } else if register.counts_while_inactive {
-            let message = "this period counts on while its branch is inactive, so the ticks that \
-                           it misses all come when the branch resumes";
-            let help = "put it outside the branch, or enter the state with `then`";
-            warnings.push(Diagnostic::warning(register.span, message).with_help(help));
         }
+        warnings.extend(
+            register
+                .suspended
+                .map(|what| suspension(what, register.span)),
+        );
     }
     let moving = moving(graph, cone);
     for (number, (level, _)) in &cone.crossings {
@@ -51,6 +51,21 @@ pub fn about(
     warnings.sort_by(|left, right| (left.span, &left.message).cmp(&(right.span, &right.message)));
     warnings.dedup();
     warnings
+}
+
+fn suspension(what: Suspended, span: Span) -> Diagnostic {
+    let message = match what {
+        Suspended::Timer => {
+            "this period counts on while its branch is inactive, so the ticks that it misses all \
+             come when the branch resumes"
+        }
+        Suspended::Variable => {
+            "this variable keeps its value while its branch is inactive, whereas in the \
+             compiler's code it moves on at its last rate"
+        }
+    };
+    let help = "declare it outside the branch, or enter the state with `then`";
+    Diagnostic::warning(span, message).with_help(help)
 }
 
 /// The parts of the levels that can change while time passes.

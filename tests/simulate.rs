@@ -65,11 +65,12 @@ fn a_written_run_replays_and_an_edited_one_does_not() {
 }
 
 #[test]
-fn a_trace_replays_with_its_columns_in_any_order() {
+fn a_trace_replays_with_its_columns_in_any_order_and_case() {
     let folder = tempfile::tempdir().unwrap();
     let (_, written, _) = simulate(folder.path(), PUMP, "--until 3 --csv");
     let reversed = |row: &str| row.rsplit(',').collect::<Vec<_>>().join(",") + "\n";
     let reversed: String = written.lines().map(reversed).collect();
+    let reversed = reversed.replacen("level", "Level", 1);
     fs::write(folder.path().join("run.csv"), reversed).unwrap();
     assert_eq!(
         simulate(folder.path(), PUMP, "--replay run.csv --csv").1,

@@ -198,10 +198,18 @@ impl Columns {
             .cells()
             .zip(0..)
             .filter(|own| ![kind, time, by, fired].contains(&own.1));
-        let others: HashMap<&str, usize> = others.collect();
+        // By their names in lower case, as a heading may have been given capitals.
+        let mut similar: HashMap<String, Vec<(&str, usize)>> = HashMap::new();
+        for own in others {
+            similar
+                .entry(own.0.to_ascii_lowercase())
+                .or_default()
+                .push(own);
+        }
         let column = |name: &str| {
             let missing = || header.error(format!("the trace has no column for `{name}`"));
-            (others.get(name).copied())
+            (similar.get(&name.to_ascii_lowercase()))
+                .and_then(|all| Some(all[value::position_of(name, all.iter().map(|own| own.0))?].1))
                 .ok_or_else(|| missing().with_help("it may be of another model"))
         };
         let variables = model.variables().iter().map(|(_, own)| column(&own.name));

@@ -36,6 +36,24 @@ fn decimal(text: &str) -> Option<Rational> {
     Some(if whole.starts_with('-') { -size } else { size })
 }
 
+/// Where `name` is among `names`, or else the only one that differs from it in case alone.
+pub(super) fn position_of<'a>(
+    name: &str,
+    mut names: impl Iterator<Item = &'a str> + Clone,
+) -> Option<usize> {
+    let mut similar = names
+        .clone()
+        .enumerate()
+        .filter(|own| own.1.eq_ignore_ascii_case(name));
+    let only = || {
+        similar
+            .next()
+            .filter(|_| similar.next().is_none())
+            .map(|own| own.0)
+    };
+    names.position(|own| own == name).or_else(only)
+}
+
 /// A value of the type of `variable`, or what was expected.
 pub(crate) fn of(variable: &Variable, text: &str) -> Result<Value, String> {
     let whole = || number(text).filter(Rational::is_integer);
@@ -49,7 +67,7 @@ pub(crate) fn of(variable: &Variable, text: &str) -> Result<Value, String> {
             (truth.map(Value::Bool), "true or false".to_owned())
         }
         Type::Enum(enumeration) => {
-            let position = enumeration.labels.iter().position(|label| label == text);
+            let position = position_of(text, enumeration.labels.iter().map(String::as_str));
             let value = position.map(|position| Value::Number(integer(position as i64)));
             (value, format!("one of {}", enumeration.labels.join(", ")))
         }
@@ -100,6 +118,15 @@ mod tests {
             assert_eq!(exactly(&number(text).unwrap()), text);
         }
         assert_eq!(number("-2.5E+2"), Some(integer(-250)));
+    }
+
+    #[test]
+    fn case_is_ignored_only_where_that_leaves_one_name() {
+        let found = |name| position_of(name, ["open", "Shut", "shut"].into_iter());
+        assert_eq!(
+            ["OPEN", "shut", "SHUT", "ajar"].map(found),
+            [Some(0), Some(2), None, None]
+        );
     }
 
     #[test]

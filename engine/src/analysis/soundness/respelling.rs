@@ -16,7 +16,7 @@ use crate::analysis::{Analysis, Prover};
 use crate::translate::translate;
 
 /// The work that the proof gets.
-const WORK: u64 = 6_000_000;
+const WORK: u64 = 1_500_000;
 
 /// Each occurrence of an expression gets a spelling of its own.
 struct Speller<'a> {

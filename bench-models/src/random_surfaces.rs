@@ -16,7 +16,7 @@ pub fn random_sliding_program(seed: u64) -> String {
     Generator::new(seed).program(false)
 }
 
-/// The same with a table of 128 rates, and one of as many values.
+/// The same with a table of at least 128 rates, and one of 128 values.
 pub fn random_table_program(seed: u64) -> String {
     Generator::new(seed).program(true)
 }
@@ -108,9 +108,10 @@ impl Generator {
             for level in 0..=DOUBLINGS {
                 locals += &format!(", r{level}, rr{level}, s{level}, ss{level}");
             }
-            let rates = self
-                .random
-                .pick(&[["0", "1"], ["0", "1"], ["1", "0"], ["1", "2"]]);
+            let height = self.random.pick(self.height);
+            let pushes = [1, 2].map(|rate| format!("if x > {height} then 0 else {rate}"));
+            let pushes = [pushes[0].as_str(), &pushes[1]];
+            let rates = self.random.pick(&[pushes, pushes, ["0", "1"], ["1", "2"]]);
             tables = self.table("r", rates) + &self.table("s", ["0", "-1"]);
             (drive, reset) = ("r7".to_owned(), self.random.pick(&[reset, "s7"]));
         }

@@ -12,8 +12,8 @@ use hydd_model::Elementary;
 
 use super::Enclosure;
 
-/// A number with twice as many named errors keeps only this many, the largest.
-const KEPT_ERRORS: usize = 64;
+/// How many named errors a number keeps, unless fewer are asked for.
+pub const KEPT_ERRORS: usize = 64;
 
 /// Only the order of names matters, and that is the same in every run of a thread.
 static NEXT_NAME: AtomicU64 = AtomicU64::new(0);
@@ -107,16 +107,26 @@ impl Enclosed {
 
     /// The same number with a name for its slack, so that later uses of it share that error.
     pub fn named(self) -> Enclosed {
+        self.named_keeping(KEPT_ERRORS)
+    }
+
+    /// The same, but of twice `kept` errors or more, only the `kept` largest keep their names.
+    pub fn named_keeping(self, kept: usize) -> Enclosed {
         if self.slack() == 0.0 {
             return self;
         }
-        let (mut errors, mut slack) = (self.0.errors.clone(), self.slack());
-        if errors.len() >= 2 * KEPT_ERRORS {
-            errors.sort_by(|one, other| other.1.abs().total_cmp(&one.1.abs()));
-            let dropped = errors.split_off(KEPT_ERRORS);
-            slack = upwards(slack + total(&dropped), dropped.len());
-            errors.sort_by_key(|(name, _)| *name);
+        let mut errors = self.0.errors.clone();
+        // Those that have faded add at most a quarter to the slack.
+        let mut least = self.slack() / (4 * errors.len()) as f64;
+        if errors.len() >= 2 * kept {
+            let mut sizes: Vec<f64> = errors.iter().map(|(_, size)| size.abs()).collect();
+            let (_, next, _) = sizes.select_nth_unstable_by(kept, |a, b| b.total_cmp(a));
+            least = least.max(*next);
         }
+        let dropped: Vec<_> = errors
+            .extract_if(.., |(_, size)| size.abs() <= least)
+            .collect();
+        let slack = upwards(self.slack() + total(&dropped), dropped.len());
         errors.push((NEXT_NAME.fetch_add(1, Ordering::Relaxed), slack));
         Enclosed::new(self.centre(), errors, 0.0)
     }

@@ -16,8 +16,8 @@ use super::machine::Machine;
 use super::number::Num;
 use super::piece::Piece;
 use super::series::{Series, Shape};
-use super::tape::{Op, Slot};
-use crate::integration::{Accuracy, Event};
+use super::tape::Slot;
+use crate::integration::Accuracy;
 
 /// The rate of each moving variable, or `None` for one that is not constant.
 pub type Rates = Vec<(VarId, Option<Num>)>;
@@ -145,7 +145,8 @@ impl Machine<'_> {
             Accuracy::Proof => self.doubts(series, piece),
             _ => Vec::new(),
         };
-        let (tape, rates) = (&self.compiled.tape, self.move_variables(series, piece)?);
+        let zeros = self.zeros(series, piece);
+        let rates = self.move_variables(series, piece)?;
         for &form in &self.watch.forms {
             if series.shape(self.watch, form) != Shape::Constant {
                 self.values.touch(form);
@@ -154,10 +155,7 @@ impl Machine<'_> {
         self.time = (&self.time + &piece.duration).named();
         self.check_size(&self.time)?;
         self.cascade = 0;
-        self.land_on(&piece.events);
-        for &form in &series.resting {
-            self.values.set(tape, form, Some(Num::ZERO));
-        }
+        self.land_on(&piece.events, zeros);
         self.straighten();
         if self.accuracy == Accuracy::Proof {
             let is_sure = piece.events.iter().all(|event| event.sure);
@@ -206,51 +204,5 @@ impl Machine<'_> {
         }
         // An input may stop anywhere, but may not leap.
         (ramp.left.is_zero() || self.accuracy != Accuracy::Proof).then_some(ramp.target)
-    }
-
-    /// Puts the forms of `events` exactly at zero, where integration left them close to it.
-    fn land_on(&mut self, events: &[Event]) {
-        let tape = &self.compiled.tape;
-        if events.len() > 1 && self.first_tie.is_none() {
-            self.first_tie = Some(self.time.clone());
-        }
-        // The branches inside a form must still be those of the flow, so settle no sign yet.
-        for event in events.iter().filter(|event| event.sure) {
-            if let Some((slot, value)) = self.solve(event.form) {
-                self.values.set(tape, slot, Some(value));
-            }
-        }
-        self.settle();
-        for event in events {
-            let Some(value) = self.values.get(event.form) else {
-                continue;
-            };
-            let room = value.room().max(value.float().abs());
-            if !value.is_exact() && matches!(tape.ops[event.form], Op::Sum(..)) {
-                let doubt = Num::Approximate { value: 0.0, room };
-                let zero = if event.sure { Num::ZERO } else { doubt };
-                self.values.set(tape, event.form, Some(zero));
-            }
-        }
-    }
-
-    /// The exact value at which `form` is zero of the one approximate variable in it.
-    fn solve(&self, form: Slot) -> Option<(Slot, Num)> {
-        let tape = &self.compiled.tape;
-        let Op::Sum(constant, terms) = &tape.ops[form] else {
-            return None;
-        };
-        let (mut rest, mut unknown) = (constant.clone(), None);
-        for (factor, term) in terms {
-            let value = self.values.get(*term)?;
-            let is_variable = tape.variable(*term).is_some();
-            if value.is_exact() && (is_variable || self.watch.places[*term].is_none()) {
-                rest = &rest + &(factor * value);
-            } else if !is_variable || unknown.replace((factor, *term)).is_some() {
-                return None;
-            }
-        }
-        let (factor, slot) = unknown?;
-        Some((slot, (-&rest).over(factor)?))
     }
 }

@@ -14,6 +14,7 @@ mod evaluate;
 mod flow;
 mod follow;
 mod halt;
+mod landing;
 mod latch;
 mod machine;
 mod number;

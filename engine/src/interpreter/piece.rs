@@ -184,45 +184,4 @@ impl Machine<'_> {
         };
         approaching.into_iter().map(event).collect()
     }
-
-    /// The forms that the flow relies on, and that do not surely keep their sides to the end of
-    /// `piece`, though they are not its events. Each comes with that side.
-    pub(super) fn doubts(&self, series: &mut Series, piece: &Piece) -> Vec<(Slot, Ordering)> {
-        let mode = self.mode();
-        let doubt = |form: Slot| {
-            let (side, _) = series
-                .heading(mode, form)
-                .filter(|(side, _)| side.is_ne())?;
-            let sign = piece.end(mode, series, form).sign();
-            (sign.is_none_or(|sign| sign == side.reverse())).then_some((form, side))
-        };
-        let is_event = |form: Slot| piece.events.iter().any(|event| event.form == form);
-        let forms = self.watch.forms.iter().copied();
-        let vital = forms.filter(|&form| self.watch.is_vital(form) && !is_event(form));
-        vital.filter_map(doubt).collect()
-    }
-
-    /// Leaves `form` on its `side`, where a sample has come too close to a crossing to tell.
-    pub(super) fn keep_on(&mut self, form: Slot, side: Ordering) {
-        let estimate = self.values.get(form).filter(|own| own.sign().is_none());
-        let value = estimate.map(Num::float);
-        if let Some(value) = value.filter(|value| value.partial_cmp(&0.0) == Some(side)) {
-            let room = value.abs() / 2.0;
-            let kept = Some(Num::Approximate { value, room });
-            self.values.set(&self.compiled.tape, form, kept);
-            self.settle();
-        }
-    }
-
-    /// Whether `form` has surely just reached zero, in the same cases as it had during the flow.
-    pub(super) fn has_landed(&self, form: Slot) -> bool {
-        let inside = self.compiled.tape.cone([form]);
-        let is_signed = |slot: Slot| {
-            let sign = self.values.get(slot).and_then(Num::sign);
-            sign.is_some_and(Ordering::is_ne)
-        };
-        let mut inner =
-            (self.watch.forms.iter()).filter(|own| **own != form && inside.contains(**own));
-        self.values.get(form).is_some_and(Num::is_zero) && inner.all(|own| is_signed(*own))
-    }
 }

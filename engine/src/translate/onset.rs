@@ -10,6 +10,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::canonical::{Canonical, Surface};
 use super::derivatives::{Chain, tests};
+use super::surfaces::{SIDES, value_beside};
 use super::{generate, levels};
 
 /// Which case of a flow counts on the very surface whose side is in question.
@@ -19,6 +20,8 @@ pub enum Heading {
     OwnCase,
     /// Any that touches the surface.
     AnyCase,
+    /// Likewise, once the case that holds there has pushed the flow off. Its guesses are its own.
+    Veering,
 }
 
 /// Where a term is about to be negative, and where it is about to be zero.
@@ -32,19 +35,43 @@ pub struct Ahead<'a> {
     rates: FxHashMap<VarId, &'a Expr>,
     moving: Rc<FxHashSet<VarId>>,
     canonical: Canonical,
+    /// The surfaces on which the flow has a case that is of neither side.
+    three_way: FxHashSet<Expr>,
     signs: FxHashMap<(Expr, Heading), Sign>,
     /// The inputs that stand for what is not decided.
     guesses: FxHashMap<(Expr, Heading, Comparison), Expr>,
     variables: &'a mut Variables,
 }
 
+fn three_way(
+    program: &Program,
+    moving: &FxHashSet<VarId>,
+    canonical: &mut Canonical,
+) -> FxHashSet<Expr> {
+    let [above, below] = SIDES.map(|positive| {
+        let changes = |test: &Expr| {
+            let surface = canonical.surface(test);
+            let own = Expr::bool(!matches!(test.node(), Node::Compare(Comparison::Less, ..)));
+            (value_beside(test, &surface, positive) != own).then_some(surface.key)
+        };
+        let all = program
+            .flows
+            .iter()
+            .flat_map(|flow| tests(&flow.value, moving));
+        all.filter_map(changes).collect::<FxHashSet<Expr>>()
+    });
+    &above & &below
+}
+
 impl<'a> Ahead<'a> {
     pub fn new(program: &'a Program, variables: &'a mut Variables) -> Ahead<'a> {
-        let flows = program.flows.iter();
+        let (flows, mut canonical) = (program.flows.iter(), Canonical::default());
+        let moving = levels::moving(program);
         Ahead {
+            three_way: three_way(program, &moving, &mut canonical),
             rates: flows.map(|flow| (flow.variable, &flow.value)).collect(),
-            moving: Rc::new(levels::moving(program)),
-            canonical: Canonical::default(),
+            moving: Rc::new(moving),
+            canonical,
             signs: FxHashMap::default(),
             guesses: FxHashMap::default(),
             variables,
@@ -78,7 +105,13 @@ impl<'a> Ahead<'a> {
         let surface = self.canonical.surface(test);
         let key = (surface.key.clone(), heading);
         if !self.signs.contains_key(&key) {
-            let sign = self.sign(&surface, heading);
+            let mut sign = self.sign(&surface, heading);
+            // The side that such a case pushes to may push back, and the other carry the flow away.
+            if heading == Heading::OwnCase && self.three_way.contains(&surface.key) {
+                let later = self.sign(&surface, Heading::Veering);
+                sign.negative = (!&sign.zero).and(&later.negative);
+                sign.zero = sign.zero.or(&later.zero);
+            }
             self.signs.insert(key.clone(), sign);
         }
         let Sign { negative, zero } = &self.signs[&key];
@@ -122,7 +155,7 @@ impl<'a> Ahead<'a> {
         for test in tests(rate, &self.moving) {
             let own = self.canonical.surface(test);
             let is_other = own.key != surface.key;
-            if !own.is_parallel_to(surface) && (is_other || heading == Heading::AnyCase) {
+            if !own.is_parallel_to(surface) && (is_other || heading != Heading::OwnCase) {
                 let guess = self.guess(test, heading, Comparison::AtMost);
                 // The tests inside this one come before it, and are open too.
                 let either = Expr::ite(&own.holds(), &guess, test);

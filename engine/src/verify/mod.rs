@@ -140,12 +140,7 @@ pub fn verify(model: &Model, settings: &Settings, monitor: &Monitor) -> Outcome 
     if let Model::Program(program) = model
         && outcome.answers.iter().any(is_safe)
     {
-        let (program, settings, monitor) = (program.clone(), settings.clone(), monitor.clone());
-        let (sender, receiver) = mpsc::channel();
-        detached(&sender, move |send| {
-            send(vacuity::warnings(&program, &settings, &monitor))
-        });
-        outcome.warnings.extend(received(&receiver));
+        vacuity::warn(program, settings, monitor, &mut outcome.warnings);
     }
     outcome
 }

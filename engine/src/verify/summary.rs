@@ -14,6 +14,9 @@ use crate::{Answer, Invariant, Mode, Statistics};
 /// be made just after a limit was reached.
 const WORK: (u64, u64) = (10_000_000, 60_000_000);
 
+pub const NO_INPUT: &str = "no input satisfies the assertion, so the model never moves";
+pub const NO_START: &str = "the model has no initial state, so every property holds";
+
 pub struct Summary<'a> {
     pub model: &'a Model,
     pub prover: &'a Prover<'a>,
@@ -228,9 +231,9 @@ pub fn warnings(model: &Model, translation: &Translation, analysis: &Analysis) -
     };
     let mut warnings = Vec::new();
     if !automaton.assertion.is_empty() && contradicts(&automaton.assertion) {
-        warnings.push("no input satisfies the assertion, so the model never moves".to_owned());
+        warnings.push(NO_INPUT.to_owned());
     } else if contradicts(&[&automaton.initial[..], &automaton.assertion].concat()) {
-        warnings.push("the model has no initial state, so every property holds".to_owned());
+        warnings.push(NO_START.to_owned());
     }
     warnings.extend(crossing_warnings(model, translation));
     warnings

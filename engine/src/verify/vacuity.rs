@@ -13,12 +13,16 @@ use hydd_model::{Clause, Expr, Model, Node, Program, Property, Role, Type, VarId
 use num_traits::ToPrimitive;
 use rustc_hash::FxHashSet;
 
+use super::summary::{NO_INPUT, NO_START};
 use crate::analysis::Clauses;
 use crate::symbolic::{Encoding, Relation, Symbolic};
-use crate::{Answer, Effort, Monitor, Settings};
+use crate::{Answer, Effort, Monitor, Settings, random_run};
 
 /// The work allowed for eliminating the inputs of one assumption, and for the verification.
 const WORK: (u64, u64) = (20_000_000, 200_000_000);
+
+/// How many searches for a start are made.
+const STARTS: u64 = 32;
 
 /// The most characters of an assumption that a warning quotes.
 const LONGEST_QUOTE: usize = 160;
@@ -28,6 +32,18 @@ struct Assumption {
     parts: Vec<Expr>,
     /// The first that reads the state.
     subject: Expr,
+}
+
+fn is_linear(formula: &Expr) -> bool {
+    !(formula.nodes().iter()).any(|expr| matches!(expr.node(), Node::Apply(..)))
+}
+
+fn quote(formula: &Expr, program: &Program) -> String {
+    let mut text = formula.text(&program.variables).to_string();
+    if let Some((end, _)) = text.char_indices().nth(LONGEST_QUOTE) {
+        text.replace_range(end.., "...");
+    }
+    text
 }
 
 /// The inputs that may take a new value at any instant. Those under `up` may not.
@@ -74,8 +90,7 @@ impl Assumption {
         let encoding = &symbolic.encoding;
         let projects =
             |id: &VarId| encoding.is_finite(*id) || encoding.variables[*id].ty == Type::Real;
-        let is_linear = |expr: &&Expr| !matches!(expr.node(), Node::Apply(..));
-        (inputs.iter().all(projects) && whole.nodes().iter().all(is_linear)).then_some(())?;
+        (inputs.iter().all(projects) && is_linear(&whole)).then_some(())?;
         let eliminated = || {
             let factors = self
                 .parts
@@ -90,10 +105,7 @@ impl Assumption {
     }
 
     fn warning(&self, program: &Program, answer: Option<&Answer>) -> String {
-        let mut text = self.subject.text(&program.variables).to_string();
-        if let Some((end, _)) = text.char_indices().nth(LONGEST_QUOTE) {
-            text.replace_range(end.., "...");
-        }
+        let text = quote(&self.subject, program);
         let time = match answer {
             Some(Answer::Unsafe(witness)) => {
                 witness.run.steps.last().and_then(|end| end.time.to_f64())
@@ -137,19 +149,43 @@ fn weakened(program: &Program, assumptions: &[(&Assumption, Option<Expr>)]) -> P
     }
 }
 
+/// Adds to the `warnings` on a proof what may make it vacuous.
+pub fn warn(program: &Program, settings: &Settings, monitor: &Monitor, warnings: &mut Vec<String>) {
+    let is_said = |warning: &String| [NO_INPUT, NO_START].contains(&warning.as_str());
+    if warnings.iter().any(is_said) {
+        return;
+    }
+    warnings.extend(doubtful_start(program));
+    warnings.extend(dead_ends(program, settings, monitor));
+}
+
+/// A contradiction among non-linear conditions may escape the proof, or be all that it rests on.
+/// So there must be a start that the interpreter accepts.
+fn doubtful_start(program: &Program) -> Option<String> {
+    let parts = [&program.assertion, &program.initial].map(Expr::conjuncts);
+    let subject = parts.iter().flatten().find(|part| !is_linear(part))?;
+    let has_start = (0..STARTS).any(|seed| random_run(program, seed, 0).is_some());
+    let subject = quote(subject, program);
+    (!has_start).then(|| {
+        format!("no initial state and inputs were found that meet `{subject}` and the other conditions; if there are none, every property holds")
+    })
+}
+
 /// A warning for each assumption that is not known to leave the inputs a choice.
-pub fn warnings(program: &Program, settings: &Settings, monitor: &Monitor) -> Vec<String> {
+fn dead_ends(program: &Program, settings: &Settings, monitor: &Monitor) -> Vec<String> {
     let free = free_inputs(program);
     let assumptions = assumptions(program, &free);
     if assumptions.is_empty() {
         return Vec::new();
     }
+    super::await_last_call();
     let symbolic = Symbolic::new(Encoding::for_formulas(
         &program.variables,
         &[&program.assertion],
     ));
     let choice = |own| (own, Assumption::choice(own, &symbolic, &free));
     let mut open: Vec<(&Assumption, Option<Expr>)> = assumptions.iter().map(choice).collect();
+    drop(symbolic);
     open.retain(|(_, choice)| *choice != Some(Expr::bool(true)));
     let mut answers = Vec::new();
     if open.iter().any(|(_, choice)| choice.is_some()) {

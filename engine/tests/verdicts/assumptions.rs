@@ -60,3 +60,16 @@ fn an_assumption_that_cannot_be_examined_is_named() {
         "{found:?}"
     );
 }
+
+#[test]
+fn a_non_linear_assumption_without_a_solution_is_named() {
+    let found = warnings("-1 <= load and load <= 0 and load * load >= 3");
+    assert!(
+        found.len() == 1 && found[0].contains("load * load"),
+        "{found:?}"
+    );
+    assert_eq!(
+        warnings("-1 <= load and load <= 0 and load * load <= 3"),
+        [""; 0]
+    );
+}

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use hydd_engine::{Answer, Effort, Monitor, Settings, verify};
-use hydd_frontend::{Format, Reader, network_from_phaver};
+use hydd_frontend::{Format, Reader, network_from_phaver, program_from_nbac};
 use hydd_model::{Model, RunKind};
 
 fn zelus(text: &str, properties: &[&str]) -> Model {
@@ -57,10 +57,35 @@ fn growth_from_a_tiny_value_is_not_lost() {
     check(&Model::Network(Arc::new(network)));
 }
 
-/// The value rests at the root of 2, but each step triples its rounding error.
+/// The values are the powers of 1 - sqrt 2, but their errors grow as those of 1 + sqrt 2.
 #[test]
 fn rounding_errors_that_grow_in_steps_refute_nothing() {
     let text = "let node main () = (n, x) where
-        rec n = 0 fby (n + 1) and x = sqrt 2.0 fby (3.0 *. x -. sqrt 18.0 +. sqrt 2.0)";
-    check(&zelus(text, &["1 <= x <= 2", "n < 12 or x < 1.41"]));
+        rec n = 0 fby (n + 1) and x = 1.0 fby y
+        and y = (1.0 -. sqrt 2.0) fby (x +. 2.0 *. y)";
+    check(&zelus(text, &["-1 <= x <= 1", "n < 12 or x > 0"]));
+}
+
+fn nbac(text: &str, properties: &[&str]) -> Model {
+    Model::Program(Arc::new(program_from_nbac(text, properties).unwrap()))
+}
+
+/// The two heights are equal until the gap opens at time 2, and `count` stops there.
+#[test]
+fn a_form_that_rested_at_zero_leaves_it_when_its_case_switches() {
+    let text = "state clock, left, right, count : real; local gap : real;
+        definition gap = (if clock < 2 then left else left + 3) - right;
+        transition .clock = 1; .left = clock; .right = clock; .count = if gap > 0 then 0 else 1;
+        initial clock = 0 and left = 4 and right = 4 and count = 0;";
+    check(&nbac(text, &["count <= 3", "count <= 1"]));
+}
+
+/// The level drops away at the very instant at which it would reach zero.
+#[test]
+fn a_level_that_switches_as_it_reaches_zero_does_not_fire() {
+    let text = "state rang : bool; clock, drop : real;
+        transition .clock = 1; .drop = drop;
+          rang' = rang or up(clock - 2 - (if clock * clock < 4 then 0 else drop));
+        initial not rang and clock = 0 and drop = 1;";
+    check(&nbac(text, &["not rang", "drop <= 2"]));
 }

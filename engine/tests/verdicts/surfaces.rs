@@ -1,7 +1,8 @@
 //! Flows that run along the surface of a test.
 
-use hydd_engine::{Answer, Effort, Settings};
-use hydd_model::Semantics;
+use hydd_engine::{Answer, Effort, Monitor, Settings, reach};
+use hydd_frontend::{Format, Reader};
+use hydd_model::{Expr, Model, Semantics};
 
 use super::{check, outcome};
 
@@ -77,4 +78,29 @@ fn a_long_table_of_rates_holds_the_flow_on_its_last_surface() {
         initial grain = 12 and lost = 0;"
     );
     check(&text, &[], &["lost = 0 or grain > 129/10"]);
+}
+
+/// At depth 2 the own case pushes up and the upper one pushes back, so the lower one has the say.
+#[test]
+fn an_onset_sees_the_side_that_a_third_case_sends_the_flow_to() {
+    let text = "model Main(simulator) = initially depth = 5, depth' = 0, alarm = 0
+        always if depth == 2 then depth' = 3 else depth' = -2,
+        if depth < 2 then alarm+ = 1 noelse";
+    let program = Reader::default()
+        .model(Format::Acumen, "m.acm", text.as_bytes())
+        .unwrap();
+    let alarm = program.variables.named("alarm").unwrap();
+    let found = reach(
+        &Model::Program(program.into()),
+        &[alarm],
+        &Monitor::default(),
+    );
+    let raised = |expr: &Expr| expr.as_variable().map(|_| Expr::int(1));
+    assert!(
+        found
+            .bounds
+            .iter()
+            .all(|bound| bound.substitute(raised) == Expr::bool(true))
+    );
+    assert!(!found.bounds.is_empty());
 }

@@ -12,8 +12,9 @@ use hydd_model::Elementary;
 
 use super::Enclosure;
 
-/// How many named errors a number keeps, unless fewer are asked for.
-pub const KEPT_ERRORS: usize = 64;
+/// A number with twice as many named errors keeps only this many, the largest. With a dozen, the
+/// enclosure of an oscillator is useless after a hundred turns.
+const KEPT_ERRORS: usize = 64;
 
 /// Only the order of names matters, and that is the same in every run of a thread.
 static NEXT_NAME: AtomicU64 = AtomicU64::new(0);
@@ -107,20 +108,15 @@ impl Enclosed {
 
     /// The same number with a name for its slack, so that later uses of it share that error.
     pub fn named(self) -> Enclosed {
-        self.named_keeping(KEPT_ERRORS)
-    }
-
-    /// The same, but of twice `kept` errors or more, only the `kept` largest keep their names.
-    pub fn named_keeping(self, kept: usize) -> Enclosed {
         if self.slack() == 0.0 {
             return self;
         }
         let mut errors = self.0.errors.clone();
         // Those that have faded add at most a quarter to the slack.
         let mut least = self.slack() / (4 * errors.len()) as f64;
-        if errors.len() >= 2 * kept {
+        if errors.len() >= 2 * KEPT_ERRORS {
             let mut sizes: Vec<f64> = errors.iter().map(|(_, size)| size.abs()).collect();
-            let (_, next, _) = sizes.select_nth_unstable_by(kept, |a, b| b.total_cmp(a));
+            let (_, next, _) = sizes.select_nth_unstable_by(KEPT_ERRORS, |a, b| b.total_cmp(a));
             least = least.max(*next);
         }
         let dropped: Vec<_> = errors

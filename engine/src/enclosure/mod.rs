@@ -10,7 +10,7 @@ use std::ops::{Add, Mul, Neg};
 
 use hydd_domains::Fraction;
 
-pub use enclosed::{Enclosed, KEPT_ERRORS};
+pub use enclosed::Enclosed;
 pub use matrix::{Matrix, dot};
 
 /// Holds the exact result of the operations that led to it.

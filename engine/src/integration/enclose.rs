@@ -12,7 +12,7 @@ use std::cmp::Ordering::Less;
 
 use super::scan::{Outline, Scan};
 use super::{Curve, Event, Field, ORDER, Stride, beyond, is_progress};
-use crate::enclosure::{Enclosed, Enclosure, KEPT_ERRORS};
+use crate::enclosure::{Enclosed, Enclosure};
 use crate::interpreter::{Halt, Num, Shape};
 
 /// The remainder of one step, relative to the size of the quantity.
@@ -23,8 +23,6 @@ const SMALLEST: f64 = 1e-200;
 const PADDING: f64 = 1e-6;
 /// No step starts or ends this close to the horizon, which may itself have an error.
 const NEAR: f64 = 1e-9;
-/// The named errors that are kept from step to step. Each costs as much as the number itself.
-const ERRORS_PER_VARIABLE: usize = 6;
 /// The most steps in one piece of flow.
 const MOST_STEPS: usize = 4_000;
 /// The cost of a step, in steps of the search.
@@ -199,7 +197,6 @@ pub fn sure_length(
 pub fn integrate(field: &dyn Field, curves: &[Curve], horizon: f64) -> Result<Stride, Halt> {
     let (values, shapes): (Vec<Num>, Vec<Shape>) = field.start().into_iter().unzip();
     let mut origin = Origin::new(field, values, &shapes);
-    let kept = KEPT_ERRORS.min(ERRORS_PER_VARIABLE * origin.followed.len().max(2));
     origin
         .followed
         .extend(curves.iter().map(|curve| curve.quantity));
@@ -221,8 +218,7 @@ pub fn integrate(field: &dyn Field, curves: &[Curve], horizon: f64) -> Result<St
         // Rounding must not carry the end past what is clear.
         let end = (start + if ends_near { clear / 2.0 } else { clear }).next_down();
         let offset = &point(end) + &point(-start);
-        origin.values =
-            origin.with(|variable| step.paths[variable].at(&offset).named_keeping(kept));
+        origin.values = origin.with(|variable| step.paths[variable].at(&offset).named());
         curves.iter_mut().for_each(|curve| curve.zeros = 0);
         start = end;
     }

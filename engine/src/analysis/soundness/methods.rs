@@ -1,5 +1,6 @@
 //! Runs each method alone on one model, against some of that model's runs.
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use hydd_domains::{Diagram, budget};
@@ -11,13 +12,28 @@ use crate::analysis::{Analysis, Plan, Prover, enumerate};
 use crate::random_run;
 use crate::translate::translate;
 
-/// The work that one method gets. Most that end at all do so early, so only a few seeds wait long.
-fn work(seed: u64) -> u64 {
-    if seed.is_multiple_of(17) {
-        2_000_000
-    } else {
-        200_000
-    }
+/// For each method, on how many models it came to an end.
+pub type Tally = BTreeMap<String, usize>;
+
+/// A method that is no stage of the schedule.
+type Other = fn(&mut Prover);
+
+fn name(plan: &Plan) -> String {
+    let method = plan.method;
+    let flags = [
+        (method.equalities, " equalities"),
+        (method.closed, " closed"),
+        (method.pipes, " pipes"),
+    ];
+    let flags: String = flags
+        .iter()
+        .filter(|(is_set, _)| *is_set)
+        .map(|(_, word)| *word)
+        .collect();
+    format!(
+        "{:?} {:?} {:?}{flags}",
+        plan.grouping, method.precision, method.pruning
+    )
 }
 
 /// The runs of a model.
@@ -87,9 +103,14 @@ impl<'a> Trial<'a> {
         chosen
     }
 
-    /// Analyses `model`, which must have the runs. Returns how many pairs of a state and an
-    /// invariant were compared.
-    pub fn check(&self, model: &Model) -> usize {
+    /// Analyses `model`, which must have the runs, with `work` for each method. Most that end at
+    /// all do so early, so only a few seeds wait longer.
+    pub fn check(&self, model: &Model, work: u64) -> Tally {
+        let work = if self.seed.is_multiple_of(17) {
+            10 * work
+        } else {
+            work
+        };
         let (mut automaton, false_ones) = (translate(model).automaton, self.false_properties());
         Arc::make_mut(&mut automaton)
             .properties
@@ -100,26 +121,38 @@ impl<'a> Trial<'a> {
         let states: Vec<Expr> = steps
             .map(|(run, at)| self.near(run, at, |_| true))
             .collect();
-        let mut checked: Vec<Diagram> = Vec::new();
-        let mut alone = |name: &str, method: &dyn Fn(&mut Prover)| {
+        let (mut checked, mut tally) = (Vec::new(), Tally::new());
+        // An exact method ends with no lemma, once it meets the states of a false property.
+        let mut alone = |name: &str, method: &dyn Fn(&mut Prover) -> bool| {
             let mut prover = Prover::new(&analysis);
-            _ = budget::within(work(self.seed), || method(&mut prover));
+            let has_ended = budget::within(work, || method(&mut prover)) == Ok(true);
             self.judge(&prover, name, &states, &mut checked);
+            let counts = (has_ended || !prover.lemmas.is_empty()) && !states.is_empty();
+            tally.insert(name.to_owned(), usize::from(counts));
         };
-        alone("kept sums", &|prover| prover.prove_balanced_goals());
-        alone("the explicit engine", &enumerate);
-        // The later methods read the bounds that this one finds.
-        alone("bounds of non-linear terms", &|prover| {
-            prover.bound_nonlinear_terms()
-        });
-        for plan in self.plans(&analysis) {
-            alone(&format!("{plan:?}"), &|prover| {
-                for mut task in prover.tasks(plan) {
-                    prover.run_task(&mut task, work(self.seed));
-                }
+        let others: [(&str, Other); 3] = [
+            ("kept sums", |prover| prover.prove_balanced_goals()),
+            ("the explicit engine", enumerate),
+            // The later methods read the bounds that this one finds.
+            ("bounds of non-linear terms", |prover| {
+                prover.bound_nonlinear_terms()
+            }),
+        ];
+        for (name, method) in others {
+            alone(name, &|prover| {
+                method(prover);
+                false
             });
         }
-        states.len() * checked.len()
+        for plan in self.plans(&analysis) {
+            alone(&name(&plan), &|prover| {
+                let tasks = prover.tasks(plan).into_iter();
+                tasks.fold(false, |any, mut task| {
+                    prover.run_task(&mut task, work) | any
+                })
+            });
+        }
+        tally
     }
 
     fn judge(&self, prover: &Prover, name: &str, states: &[Expr], checked: &mut Vec<Diagram>) {

@@ -9,7 +9,7 @@ use rand::seq::SliceRandom;
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
-use super::methods::Trial;
+use super::methods::{Tally, Trial};
 use super::model;
 use crate::Falsifier;
 use crate::analysis::{Analysis, Prover};
@@ -157,8 +157,8 @@ fn verdicts(model: &Model) -> [Vec<usize>; 2] {
     ]
 }
 
-/// Returns how many verdicts there were.
-pub fn check(seed: u64, text: &str, mut program: Program) -> usize {
+/// Counts the verdicts.
+pub fn check(seed: u64, text: &str, mut program: Program) -> Tally {
     let false_ones = Trial::new(seed, text, &model(program.clone())).false_properties();
     let is_real = |id: &VarId| program.variables[*id].ty == Type::Real;
     let reals: Vec<VarId> = program
@@ -189,5 +189,9 @@ pub fn check(seed: u64, text: &str, mut program: Program) -> usize {
             program.properties[*proved].holds.text(&program.variables)
         );
     }
-    one.iter().chain(&other).map(Vec::len).sum()
+    let count = |kind: usize| one[kind].len() + other[kind].len();
+    Tally::from([
+        ("proved".to_owned(), count(0)),
+        ("refuted".to_owned(), count(1)),
+    ])
 }

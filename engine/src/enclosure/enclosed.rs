@@ -127,6 +127,17 @@ impl Enclosed {
         Enclosed::new(self.centre(), errors, 0.0)
     }
 
+    pub fn names(&self) -> impl Iterator<Item = u64> {
+        self.0.errors.iter().map(|(name, _)| *name)
+    }
+
+    /// The same number, with the errors whose names are not `kept` in its slack.
+    pub fn keeping(&self, kept: impl Fn(u64) -> bool) -> Enclosed {
+        let (errors, dropped): (Vec<_>, Vec<_>) = self.0.errors.iter().partition(|own| kept(own.0));
+        let slack = upwards(self.slack() + total(&dropped), dropped.len());
+        Enclosed::new(self.centre(), errors, slack)
+    }
+
     /// Whether the sum of the two is surely zero.
     pub fn cancels(&self, other: &Enclosed) -> bool {
         self.centre() == -other.centre() && *self == -other

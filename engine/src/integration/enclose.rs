@@ -10,6 +10,8 @@
 
 use std::cmp::Ordering::Less;
 
+use rustc_hash::FxHashMap;
+
 use super::scan::{Outline, Scan};
 use super::{Curve, Event, Field, ORDER, Stride, beyond, is_progress};
 use crate::enclosure::{Enclosed, Enclosure};
@@ -19,8 +21,11 @@ use crate::interpreter::{Halt, Num, Shape};
 const TOLERANCE: f64 = 1e-14;
 /// The size below which that is absolute.
 const SMALLEST: f64 = 1e-200;
-/// How much the box is wider than the polynomials, relative to their size.
-const PADDING: f64 = 1e-6;
+/// How much the box is wider than the polynomials and their tolerance, relative to their size.
+/// The remainder of a stiff flow grows with the box, so this covers little more than rounding.
+const PADDING: f64 = 2e-14;
+/// A step is longer than the last by this factor for each in a row that was not cut down.
+const GROWTH: f64 = 1.03;
 /// No step starts or ends this close to the horizon, which may itself have an error.
 const NEAR: f64 = 1e-9;
 /// The most steps in one piece of flow.
@@ -113,6 +118,21 @@ impl<'a> Origin<'a> {
         (0..self.shapes.len()).map(value).collect()
     }
 
+    /// Moves on to `offset` within `step`. The errors that only one variable has become one, which
+    /// loses nothing and saves the work on each.
+    fn advance(&mut self, step: &Step, offset: &Enclosed) {
+        let ends = self.with(|variable| step.paths[variable].at(offset));
+        let mut holders: FxHashMap<u64, usize> = FxHashMap::default();
+        for end in &ends {
+            if let Num::Enclosed(end) = end {
+                end.names()
+                    .for_each(|name| *holders.entry(name).or_default() += 1);
+            }
+        }
+        let is_shared = |name: u64| holders[&name] > 1;
+        self.values = self.with(|variable| ends[variable].enclosed().keeping(is_shared).named());
+    }
+
     /// A step of at most `length` from the time `start`.
     fn step(&self, start: f64, mut length: f64) -> Option<Step> {
         let here = expand(self.field, &self.with(|at| self.values[at].enclosed()))?;
@@ -201,10 +221,16 @@ pub fn integrate(field: &dyn Field, curves: &[Curve], horizon: f64) -> Result<St
         .followed
         .extend(curves.iter().map(|curve| curve.quantity));
     let (mut curves, mut start, mut longest) = (curves.to_vec(), 0.0, f64::INFINITY);
+    let mut growth = GROWTH;
     for count in 1..=MOST_STEPS {
         let step = origin.step(start, longest.min(beyond(horizon) - start));
         let mut step = step.ok_or(Halt::Overflow)?;
-        longest = 2.0 * step.length;
+        growth = if step.length < longest {
+            GROWTH
+        } else {
+            (growth * GROWTH).min(2.0)
+        };
+        longest = growth * step.length;
         let (events, clear) = step.scan(&mut curves)?;
         if !events.is_empty() || start + step.length > horizon * (1.0 + NEAR) {
             return Ok(Stride {
@@ -218,7 +244,7 @@ pub fn integrate(field: &dyn Field, curves: &[Curve], horizon: f64) -> Result<St
         // Rounding must not carry the end past what is clear.
         let end = (start + if ends_near { clear / 2.0 } else { clear }).next_down();
         let offset = &point(end) + &point(-start);
-        origin.values = origin.with(|variable| step.paths[variable].at(&offset).named());
+        origin.advance(&step, &offset);
         curves.iter_mut().for_each(|curve| curve.zeros = 0);
         start = end;
     }

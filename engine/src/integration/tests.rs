@@ -89,3 +89,13 @@ fn a_level_that_only_touches_zero_ends_the_run() {
     let ending = run(text, &[0, 1, 0].map(integer), 3, Accuracy::Proof);
     assert!(matches!(ending, Err(Halt::Uncertain(_))), "{ending:?}");
 }
+
+/// The slow variable is 1 - (500 exp(-t / 2) - exp(-250 t)) / 499.
+#[test]
+fn a_stiff_flow_stays_narrow() {
+    let text = "state slow, fast : real;
+        transition .fast = 250 * (1 - fast); .slow = (fast - slow) / 2; initial slow = 0 and fast = 0;";
+    let [slow, _] = run(text, &[0, 0].map(integer), 8, Accuracy::Proof).unwrap();
+    let rest = value(Elementary::Exp, -4.0) * Enclosure::near(-500.0 / 499.0);
+    assert_encloses(&slow, Enclosure::exact(1.0) + rest, 1e-10);
+}
